@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.18)
+project(tp360 VERSION 0.1.0 LANGUAGES C)
+
+option(TP360_WERROR "Treat compiler warnings as errors" OFF)
+option(TP360_SANITIZE "Build with ASan and UBSan, and without jemalloc" OFF)
+option(TP360_TESTS "Build the tests and the benchmarks" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+# Invariants are asserted in production, so NDEBUG is never set.
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g")
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wconversion)
+if(TP360_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(TP360_SANITIZE)
+  add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+include_directories(${CMAKE_SOURCE_DIR} ${CMAKE_BINARY_DIR}/generated)
+
+include(cmake/libraries.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(emu360)
+add_subdirectory(monitor)
+add_subdirectory(apps/reservations)
+add_subdirectory(loadgen)
+if(TP360_TESTS)
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

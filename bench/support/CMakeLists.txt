@@ -1,0 +1,1 @@
+tp360_library(bench_support base test_support)

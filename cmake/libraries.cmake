@@ -1,0 +1,30 @@
+# Outside libraries, each as the target lib::NAME.
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+function(tp360_import name package)
+  pkg_check_modules(${name} REQUIRED QUIET IMPORTED_TARGET GLOBAL ${package})
+  add_library(lib::${name} ALIAS PkgConfig::${name})
+endfunction()
+
+# For libraries that ship no pkg-config file.
+function(tp360_import_file name file)
+  find_library(${name}_path ${file} REQUIRED)
+  add_library(lib::${name} UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(lib::${name} PROPERTIES IMPORTED_LOCATION ${${name}_path})
+endfunction()
+
+tp360_import(cjson libcjson)
+tp360_import(edit libedit)
+tp360_import(inih inih)
+tp360_import(jemalloc jemalloc)
+tp360_import(lmdb lmdb)
+tp360_import(protobuf_c libprotobuf-c)
+tp360_import(xxhash libxxhash)
+tp360_import(zlib zlib)
+tp360_import(zmq libzmq)
+tp360_import_file(csv csv)
+tp360_import_file(zydis Zydis)
+if(TP360_TESTS)
+  tp360_import(criterion criterion)
+endif()

@@ -1,0 +1,1 @@
+tp360_library(jit base isa cpu lib::zydis)

@@ -1,0 +1,29 @@
+// Runs S/360 code on a storage, translated or interpreted. The two give the same results.
+#pragma once
+
+#include "emu360/cpu/cpu.h"
+#include "emu360/cpu/storage.h"
+
+typedef struct engine engine;
+
+typedef struct {
+    bool interpret;  // Never translate. Hosts other than x86-64 always interpret.
+    bool strict_360; // Only the S/360 instruction set, with its alignment rules.
+} engine_options;
+
+typedef struct {
+    uint64_t translated_instructions;  // Executed as translated code.
+    uint64_t interpreted_instructions; // Includes each one that translated code hands over.
+    uint64_t translations;
+} engine_statistics;
+
+// The storage outlives the engine, and has only this one.
+engine *engine_new(storage *main_storage, engine_options options);
+void engine_destroy(engine *self);
+
+// Runs until an interruption, or until `*budget` is 0 or less. Each instruction takes 1 from the
+// budget. Translated code looks at it on backward and indirect branches only, so it may overdraw;
+// with `interpret`, a budget of 1 runs exactly one instruction.
+cpu_stop engine_run(engine *self, cpu_state *cpu, int64_t *budget);
+
+engine_statistics engine_get_statistics(const engine *self);

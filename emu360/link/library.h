@@ -1,0 +1,15 @@
+// A set of load modules, found by name or alias.
+#pragma once
+
+#include "emu360/link/load_module.h"
+
+typedef struct library library;
+
+library *library_new(void);
+void library_destroy(library *self);
+
+// Takes the module over. Returns false, and takes nothing, if one of its names is in use.
+bool library_add(library *self, load_module *module);
+
+// Returns NULL if there is none. `entry_offset` gets the entry point that the name selects.
+const load_module *library_find(const library *self, const char *name, uint32_t *entry_offset);

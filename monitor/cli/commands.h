@@ -1,0 +1,12 @@
+// The commands of the tp360 program. Each gets its own name as argv[0] and returns the exit status.
+#pragma once
+
+enum {
+    EXIT_USAGE = 2
+};
+
+int command_asm(int argc, char **argv);
+int command_link(int argc, char **argv);
+int command_run(int argc, char **argv);
+int command_send(int argc, char **argv);
+int command_serve(int argc, char **argv);

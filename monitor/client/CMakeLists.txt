@@ -1,0 +1,1 @@
+tp360_library(client protocol lib::zmq Threads::Threads)

@@ -1,0 +1,1 @@
+tp360_library(datasets base cpu supervisor)

@@ -1,0 +1,1 @@
+tp360_library(store base lib::lmdb lib::xxhash Threads::Threads)

@@ -1,0 +1,1 @@
+tp360_library(supervisor base cpu jit link)

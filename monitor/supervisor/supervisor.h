@@ -1,0 +1,145 @@
+// The supervisor: one S/360 CPU with its storage, its program pool and its tasks. This header is
+// for the parts that start work (on-line messages, job steps) and those that add services (the
+// master file, data sets). One thread makes every call, and no call blocks on the host.
+#pragma once
+
+#include "emu360/base/buffer.h"
+#include "emu360/base/clock.h"
+#include "emu360/jit/engine.h"
+#include "emu360/link/library.h"
+
+enum {
+    PRIORITY_HIGHEST = 14
+};
+
+typedef struct supervisor supervisor;
+typedef struct job_step job_step;
+typedef struct task task; // The task control block (TCB).
+
+// Completion codes, placed as in ABEND's register 1.
+#define SYSTEM_ABEND(code) ((uint32_t)(code) << 12)
+#define USER_ABEND(code) ((uint32_t)(code))
+// Writes "S0C7" or "U0042", and returns `text`.
+char *abend_code_text(uint32_t completion_code, char text[6]);
+
+// ---- The supervisor and its dispatcher
+
+typedef struct {
+    engine_options engine;
+    time_source *time;
+    const library *main_library; // May be NULL. It outlives the supervisor.
+    const char *roll_out_folder; // NULL: steps are never rolled out.
+} supervisor_options;
+
+supervisor *supervisor_new(const supervisor_options *options);
+// Every step must have been destroyed.
+void supervisor_destroy(supervisor *self);
+storage *supervisor_storage(const supervisor *self);
+engine_statistics supervisor_engine_statistics(const supervisor *self);
+
+// Ends due timer intervals, then runs the ready tasks of highest priority for about `instructions`
+// in all. Tasks of one priority take turns. Returns whether any task is still ready.
+bool supervisor_dispatch(supervisor *self, int64_t instructions);
+// When a waiting task next becomes ready or reaches a limit; UINT64_MAX for never.
+uint64_t supervisor_next_deadline_ns(const supervisor *self);
+// One line for each waiting task: who waits for what, and who holds it.
+void supervisor_describe_waits(const supervisor *self, buffer *out);
+
+// ---- Job steps: a protection key, a region, and the tasks that share them
+
+typedef struct {
+    const char *job_name;
+    const char *step_name;
+    uint32_t region_bytes;          // The most storage that it may hold; 0 for no limit.
+    const library *private_library; // Searched before the main library; may be NULL.
+    void *owner;
+    // WTO, and the message of WTOR. The text is EBCDIC.
+    void (*write_to_operator)(task *writer, byte_span text);
+} step_options;
+
+// Returns NULL if all 15 keys are in use.
+job_step *step_new(supervisor *system, const step_options *options);
+// Tasks that are left end with S222 first.
+void step_destroy(job_step *self);
+
+// ---- Tasks
+
+typedef enum {
+    TASK_RETURNED,
+    TASK_ABENDED,
+    TASK_RESTARTS, // task_restart, or chosen to break a deadlock.
+} task_end_kind;
+
+typedef struct {
+    task_end_kind kind;
+    uint32_t code;      // Register 15, or the completion code.
+    const char *reason; // After an abend: the cause in words, with the module and offset.
+} task_end;
+
+typedef struct {
+    uint8_t module[NAME_BYTES]; // EBCDIC.
+    uint8_t priority;           // Dispatching and limit priority.
+    uint64_t cpu_limit_ns;      // For the task with its subtasks (S322); 0 for none.
+    uint64_t wait_limit_ns;     // For any one wait (S522); 0 for none.
+    // Above 0, the task is a transaction: it has a subpool 0 of its own, and it can be restarted.
+    // Of the transactions in a deadlock, the one with the highest number gives way.
+    uint64_t arrival_number;
+    void *owner;
+    // Called once, after the subtasks have ended and while registers, storage and modules are
+    // still as the task left them. It may attach, end and resume other tasks.
+    void (*ended)(task *self, const task_end *end);
+} attach_options;
+
+// ATTACH on behalf of the control program; SVC 42 takes the same path. The task first runs at a
+// later dispatch, so the caller can still give it storage and set register 1. A module that cannot
+// be fetched abends the task then. Returns NULL if the step has no storage for another task.
+task *task_attach(job_step *step, const attach_options *options);
+
+cpu_state *task_cpu(task *self);
+job_step *task_step(const task *self);
+void *step_owner(const job_step *self);
+// The task that the control program attached: this one or an ancestor. task_owner is its owner.
+task *task_top(task *self);
+void *task_owner(const task *self);
+
+// Zeroed storage in the task's subpool 0. Returns its address, or 0 if there is none.
+uint32_t task_getmain(task *self, uint32_t length);
+
+// A program's area, checked against its key: NULL if the task may not fetch from it, or store into
+// it. The top byte of the address is ignored. The pointer is good until the task next runs.
+const uint8_t *task_fetchable(const task *self, uint32_t address, uint32_t length);
+uint8_t *task_storable(task *self, uint32_t address, uint32_t length);
+
+// These two work on any task, the running one too, and the first call on a task decides. The task
+// runs no more of its program (but for a STAE exit, after an abend); it ends, with its subtasks,
+// inside supervisor_dispatch and never inside the call.
+void task_abend(task *self, uint32_t completion_code, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void task_restart(task *top); // No exit of the task can intercept this.
+
+// ---- Services that other parts supply
+
+// Runs with the task stopped after its SVC. The task goes on unless the handler makes it wait or
+// end.
+typedef void (*svc_handler)(task *caller, void *context);
+void supervisor_set_svc(supervisor *self, uint8_t number, svc_handler handler, void *context);
+
+// Makes the running task wait until task_resume, which lets it go on after its SVC. `what` is a
+// constant text for displays, such as "a data set".
+void task_suspend(task *self, const char *what);
+void task_resume(task *self);
+
+// Something that one top task, with its subtasks, holds while others queue: a master-file record,
+// for one. Its user embeds it, zeroed, sets `holder` while it is free, and releases it no later
+// than in `ended`. The supervisor lends a waiter's priority to the holder and breaks deadlocks.
+typedef struct {
+    task *holder;
+    const char *what;
+    task *first_waiter, *last_waiter;
+} resource;
+
+// Queues the running task. When the resource is handed to it, it issues the same SVC again, so the
+// handler must not have changed its registers. A waiter that ends leaves the queue.
+void resource_wait(resource *self, task *waiter);
+// Hands the resource to the top task of the next waiter, and returns that; NULL if it is now free.
+task *resource_release(resource *self);

@@ -1,0 +1,13 @@
+// A real `tp360 serve` on a free loopback port.
+#pragma once
+
+#include "tests/support/process.h"
+
+typedef struct {
+    process server;
+    char endpoint[64];
+} service;
+
+// Starts it with these options after `serve` (--data, --app and so on) and waits until it is
+// ready. With no --listen among them, it picks a port. End it with process_finish.
+service service_start(const char *const options[]);
