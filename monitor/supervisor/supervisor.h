@@ -15,6 +15,7 @@ enum {
 typedef struct supervisor supervisor;
 typedef struct job_step job_step;
 typedef struct task task; // The task control block (TCB).
+typedef struct task_end task_end;
 
 // Completion codes, placed as in ABEND's register 1.
 #define SYSTEM_ABEND(code) ((uint32_t)(code) << 12)
@@ -55,6 +56,19 @@ typedef struct {
     void *owner;
     // WTO, and the message of WTOR. The text is EBCDIC.
     void (*write_to_operator)(task *writer, byte_span text);
+    // This and the hooks below may be NULL.
+    // After the message of a WTOR: supervisor_reply (services.h) answers it, now or later.
+    void (*reply_wanted)(task *writer, uint32_t request_id);
+    // Every task of the step, subtasks too: as attach_options.ended, and just before it. A subtask
+    // that ends only because an ancestor does has `by_ancestor` set.
+    void (*task_ended)(task *self, const task_end *end);
+    // An ASSIST instruction that needs a data set; like an SVC handler. NULL: S0C1.
+    void (*assist)(task *caller, const cpu_stop *stop);
+    // Before each instruction, which task_cpu(self)->address names. It needs engine.interpret.
+    void (*trace)(task *self);
+    // For the task input/output table (TIOT) that programs read. They are copied.
+    const char *const *dd_names;
+    size_t dd_name_count;
 } step_options;
 
 // Returns NULL if all 15 keys are in use.
@@ -70,17 +84,21 @@ typedef enum {
     TASK_RESTARTS, // task_restart, or chosen to break a deadlock.
 } task_end_kind;
 
-typedef struct {
+struct task_end {
     task_end_kind kind;
     uint32_t code;      // Register 15, or the completion code.
     const char *reason; // After an abend: the cause in words, with the module and offset.
-} task_end;
+    // After an abend: the instruction that failed or issued the SVC, or else the next one to run.
+    uint32_t address;
+    bool dump_wanted; // All but ABEND without DUMP.
+    bool by_ancestor; // It has the kind and the code of the ancestor's end.
+};
 
 typedef struct {
     uint8_t module[NAME_BYTES]; // EBCDIC.
     uint8_t priority;           // Dispatching and limit priority.
     uint64_t cpu_limit_ns;      // For the task with its subtasks (S322); 0 for none.
-    uint64_t wait_limit_ns;     // For any one wait (S522); 0 for none.
+    uint64_t wait_limit_ns;     // For the sum of its waits, or of a subtask's (S522); 0 for none.
     // Above 0, the task is a transaction: it has a subpool 0 of its own, and it can be restarted.
     // Of the transactions in a deadlock, the one with the highest number gives way.
     uint64_t arrival_number;
