@@ -18,7 +18,8 @@ typedef struct {
 } cpu_state;
 
 typedef enum {
-    CHECK_OPERATION = 1,
+    CHECK_NONE,
+    CHECK_OPERATION,
     CHECK_PRIVILEGED_OPERATION,
     CHECK_EXECUTE,
     CHECK_PROTECTION,
