@@ -1,0 +1,74 @@
+#include "monitor/programs/program_file.h"
+
+#include "emu360/base/memory.h"
+#include "emu360/base/paths.h"
+#include "emu360/base/text.h"
+
+#include <libgen.h>
+#include <stdlib.h>
+
+enum {
+    FILE_LIMIT_BYTES = 64 << 20,
+    CARD_BYTES = 80,
+    OBJECT_CARD_MARK = 0x02,
+    SEVERITY_ERROR = 8,
+};
+
+// Control statements may come before the first object card.
+static bool is_object_deck(byte_span bytes) {
+    for (size_t at = 0; at + 4 <= bytes.length; at += CARD_BYTES)
+        if (bytes.data[at] == OBJECT_CARD_MARK && bytes.data[at + 1] > 0xC0)
+            return true;
+    return false;
+}
+
+// Macros and COPY members come from the user's folders, then the source's own, then ours.
+static assembly *assemble_file(const char *path, byte_span source, const build_options *options) {
+    size_t count = options->macro_folder_count;
+    const char **folders = allocate((count + 2) * sizeof *folders);
+    for (size_t at = 0; at < count; at++)
+        folders[at] = options->macro_folders[at];
+    char *path_copy = copy_text(path), *supplied = installed_path("share/tp360/maclib");
+    folders[count++] = dirname(path_copy);
+    folders[count++] = supplied;
+    assembler_options assembling = {
+        .macro_folders = folders,
+        .macro_folder_count = count,
+        .strict_360 = options->strict_360,
+        .want_listing = options->listing != NULL,
+    };
+    assembly *result = assemble(path, source, &assembling);
+    free(supplied);
+    free(path_copy);
+    free(folders);
+    return result;
+}
+
+bool program_file_read(program_file *self, const char *path, const build_options *options,
+                       buffer *diagnostics) {
+    *self = (program_file){.input.name = path};
+    failure why;
+    if (!file_read(path, FILE_LIMIT_BYTES, &self->bytes, &why)) {
+        buffer_printf(diagnostics, "%s\n", why.text);
+        return false;
+    }
+    if (is_object_deck(buffer_span(&self->bytes))) {
+        self->input.deck = buffer_span(&self->bytes);
+        return true;
+    }
+    assembly *result = assemble_file(path, buffer_span(&self->bytes), options);
+    self->assembled = result;
+    buffer_append(diagnostics, result->diagnostics.data, result->diagnostics.length);
+    if (options->listing)
+        buffer_append(options->listing, result->listing.data, result->listing.length);
+    self->input.deck = buffer_span(&result->deck);
+    self->input.lines = result->lines;
+    self->input.line_count = result->line_count;
+    return result->severity < SEVERITY_ERROR;
+}
+
+void program_file_release(program_file *self) {
+    if (self->assembled)
+        assembly_destroy(self->assembled);
+    buffer_free(&self->bytes);
+}

@@ -1,0 +1,17 @@
+// A user's file, told apart by its content and brought to the form that the linkage editor reads.
+#pragma once
+
+#include "emu360/asm/assembler.h"
+#include "emu360/link/linker.h"
+#include "monitor/programs/build.h"
+
+typedef struct {
+    buffer bytes;        // As it was saved.
+    assembly *assembled; // NULL unless it is source.
+    link_input input;
+} program_file;
+
+// Reads the file and assembles it if it is source. Release it whatever the result.
+bool program_file_read(program_file *self, const char *path, const build_options *options,
+                       buffer *diagnostics);
+void program_file_release(program_file *self);
