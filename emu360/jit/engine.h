@@ -9,6 +9,8 @@ typedef struct engine engine;
 typedef struct {
     bool interpret;  // Never translate. Hosts other than x86-64 always interpret.
     bool strict_360; // Only the S/360 instruction set, with its alignment rules.
+    bool eager;      // Translate at first sight, even where code is often replaced. For tests.
+    uint32_t code_cache_bytes; // 0 means 32 MiB. A full cache is emptied.
 } engine_options;
 
 typedef struct {
