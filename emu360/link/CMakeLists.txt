@@ -1,1 +1,1 @@
-tp360_library(link base)
+tp360_library(link base lib::xxhash)

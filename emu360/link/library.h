@@ -13,3 +13,10 @@ bool library_add(library *self, load_module *module);
 
 // Returns NULL if there is none. `entry_offset` gets the entry point that the name selects.
 const load_module *library_find(const library *self, const char *name, uint32_t *entry_offset);
+
+// The first module with a section or entry point of this name, or NULL.
+const load_module *library_find_definition(const library *self, const char *name);
+
+// The modules in the order of their adding.
+size_t library_count(const library *self);
+const load_module *library_module(const library *self, size_t index);
