@@ -19,14 +19,11 @@ const instruction_info instruction_infos[OP_COUNT] = {[OP_INVALID] = {.mnemonic 
 // Long opcodes go past the first 256 entries, where nothing looks.
 #define INDEX(name, opcode, ...)                                                                   \
     [EXTENSION_MASK((opcode) >> 8) ? 256 + OP_##name : (opcode) >> 8] = OP_##name,
-static const uint8_t operation_by_first_byte[256 + OP_COUNT] = {INSTRUCTION_TABLE(INDEX)};
+const uint8_t operation_by_first_byte[256 + OP_COUNT] = {INSTRUCTION_TABLE(INDEX)};
 
 _Static_assert(OP_COUNT <= 256, "an operation is stored in a byte");
 
-operation instruction_identify(const uint8_t *bytes) {
-    operation found = operation_by_first_byte[bytes[0]];
-    if (found != OP_INVALID || !EXTENSION_MASK(bytes[0]))
-        return found;
+operation instruction_identify_long_opcode(const uint8_t *bytes) {
     unsigned opcode = (unsigned)bytes[0] << 8 | (bytes[1] & EXTENSION_MASK(bytes[0]));
     for (operation candidate = OP_INVALID + 1; candidate < OP_COUNT; candidate++)
         if (instruction_infos[candidate].opcode == opcode)

@@ -89,8 +89,15 @@ static inline uint8_t instruction_length(uint8_t first_byte) {
     return first_byte < 0x40 ? 2 : first_byte < 0xC0 ? 4 : 6;
 }
 
+extern const uint8_t operation_by_first_byte[];
+operation instruction_identify_long_opcode(const uint8_t *bytes);
+
 // Both read only as many bytes as the first one calls for.
-operation instruction_identify(const uint8_t *bytes);
+static inline operation instruction_identify(const uint8_t *bytes) {
+    operation found = operation_by_first_byte[bytes[0]];
+    return found != OP_INVALID ? found : instruction_identify_long_opcode(bytes);
+}
+
 instruction instruction_decode(const uint8_t *bytes);
 
 // The S/360 lacks the S/370's additions. ASSIST ran on both.
