@@ -1,0 +1,159 @@
+#include "monitor/store/checkpoint.h"
+
+#include "emu360/base/memory.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+enum {
+    PAGE_BYTES = 4096,
+    PREFETCH_ITEMS = 8,
+    CACHE_LINE_BYTES = 64,
+};
+
+struct checkpoint {
+    master outcome; // The target as it will be.
+    const table *changes;
+    size_t step_bytes;
+    size_t written_count, total_count;
+    bool complete;
+
+    size_t slot;      // The file being written.
+    sort_item *items; // Its changes in order, or NULL before they are sorted.
+    size_t next_item;
+
+    size_t dirty_bytes; // An estimate, for this step.
+    uintptr_t last_page;
+};
+
+checkpoint *checkpoint_new(const master *target, const table *changes, size_t step_bytes) {
+    checkpoint *self = allocate(sizeof *self);
+    self->outcome = *target;
+    self->outcome.checkpointed++;
+    self->changes = changes;
+    self->step_bytes = step_bytes ? step_bytes : 1;
+    for (size_t slot = 0; slot < target->file_count; slot++) {
+        self->total_count += table_count(changes, (file_slot)slot);
+        const key_bounds *added = table_bounds(changes, (file_slot)slot);
+        key_bounds *bounds = &self->outcome.files[slot].bounds;
+        bounds_include(bounds, saved_key_span(&added->highest));
+        if (added->highest_tail > bounds->highest_tail)
+            bounds->highest_tail = added->highest_tail;
+    }
+    return self;
+}
+
+void checkpoint_destroy(checkpoint *self) {
+    if (self)
+        free(self->items);
+    free(self);
+}
+
+static int delete_record(checkpoint *self, MDB_cursor *cursor, const entry *change) {
+    MDB_val key = as_value(entry_key(change)), value;
+    int error = mdb_cursor_get(cursor, &key, &value, MDB_SET);
+    if (error)
+        return error == MDB_NOTFOUND ? 0 : error;
+    // Neighbours share a page, and it is not known which are neighbours.
+    self->dirty_bytes += PAGE_BYTES / 8;
+    return mdb_cursor_del(cursor, 0);
+}
+
+static int put_record(checkpoint *self, MDB_cursor *cursor, const entry *change, unsigned flags) {
+    MDB_val key = as_value(entry_key(change));
+    MDB_val room = {.mv_size = RECORD_CHECKSUM_BYTES + change->value_length};
+    int error = mdb_cursor_put(cursor, &key, &room, flags | MDB_RESERVE);
+    if (error)
+        return error;
+    uint8_t *bytes = room.mv_data;
+    store_be32(bytes,
+               record_checksum((file_slot)self->slot, entry_key(change), entry_value(change)));
+    memcpy(bytes + RECORD_CHECKSUM_BYTES, change->value, change->value_length);
+    // LMDB does not tell how many pages are dirty, but it does show where each record went.
+    uintptr_t address = (uintptr_t)bytes;
+    if (address - self->last_page + PAGE_BYTES >= 2 * PAGE_BYTES) {
+        self->dirty_bytes += whole_blocks(room.mv_size);
+        self->last_page = address;
+    }
+    return 0;
+}
+
+static void prefetch_entry(const entry *soon) {
+    for (size_t line = 0; line < 4; line++)
+        __builtin_prefetch((const char *)soon + line * CACHE_LINE_BYTES);
+}
+
+static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
+    // Not from the bounds: a checkpoint that was cut off may have written higher keys.
+    MDB_val key = {0}, value;
+    int error = mdb_cursor_get(cursor, &key, &value, MDB_LAST);
+    if (error && error != MDB_NOTFOUND)
+        return error;
+    if (key.mv_size > STORE_KEY_LIMIT_BYTES)
+        return MDB_CORRUPTED;
+    saved_key last;
+    saved_key_set(&last, as_span(key));
+    bool appending = false;
+    for (error = 0; !error && self->next_item < count && self->dirty_bytes < self->step_bytes;) {
+        if (self->next_item + PREFETCH_ITEMS < count)
+            prefetch_entry(self->items[self->next_item + PREFETCH_ITEMS].target);
+        const entry *change = self->items[self->next_item++].target;
+        appending = appending || key_compare(entry_key(change), saved_key_span(&last)) > 0;
+        if (!change->deleted)
+            error = put_record(self, cursor, change, appending ? MDB_APPEND : 0);
+        else if (!appending)
+            error = delete_record(self, cursor, change);
+        self->written_count++;
+    }
+    return error;
+}
+
+static int write_file(checkpoint *self, MDB_txn *transaction, size_t count) {
+    if (!self->items) {
+        self->items = reallocate(NULL, 2 * count * sizeof *self->items);
+        table_list(self->changes, (file_slot)self->slot, self->items);
+        sort_items(self->items, self->items + count, count);
+    }
+    MDB_cursor *cursor;
+    int error = mdb_cursor_open(transaction, self->outcome.files[self->slot].database, &cursor);
+    // The end of the transaction closes the cursor.
+    return error ? error : write_items(self, cursor, count);
+}
+
+static int write_step(void *context, MDB_txn *transaction) {
+    checkpoint *self = context;
+    self->dirty_bytes = 0;
+    for (; self->slot < self->outcome.file_count; self->slot++) {
+        size_t count = table_count(self->changes, (file_slot)self->slot);
+        int error = count ? write_file(self, transaction, count) : 0;
+        if (error || self->next_item < count)
+            return error;
+        free(self->items);
+        self->items = NULL;
+        self->next_item = 0;
+    }
+    return master_put_catalog(&self->outcome, transaction);
+}
+
+bool checkpoint_step(checkpoint *self, failure *why) {
+    assert(!self->complete);
+    if (!master_update(&self->outcome, write_step, self, why))
+        return false;
+    self->complete = self->slot == self->outcome.file_count;
+    return true;
+}
+
+double checkpoint_progress(const checkpoint *self) {
+    return self->total_count ? (double)self->written_count / (double)self->total_count : 1;
+}
+
+bool checkpoint_is_complete(const checkpoint *self) {
+    return self->complete;
+}
+
+void checkpoint_adopt(const checkpoint *self, master *target) {
+    assert(self->complete);
+    target->checkpointed = self->outcome.checkpointed;
+    for (size_t slot = 0; slot < target->file_count; slot++)
+        target->files[slot].bounds = self->outcome.files[slot].bounds;
+}

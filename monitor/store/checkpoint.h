@@ -1,0 +1,20 @@
+// Writes one generation's table into the master file, in key order and in short transactions.
+// Short ones keep LMDB's dirty pages in the processor's cache, and a journal sync never queues
+// behind more than one of them.
+#pragma once
+
+#include "monitor/store/master.h"
+#include "monitor/store/table.h"
+
+typedef struct checkpoint checkpoint;
+
+// The table must not change until the checkpoint is destroyed.
+checkpoint *checkpoint_new(const master *target, const table *changes, size_t step_bytes);
+void checkpoint_destroy(checkpoint *self);
+
+// Commits about `step_bytes` of pages. Any thread may call it; it changes nothing in `target`.
+bool checkpoint_step(checkpoint *self, failure *why);
+double checkpoint_progress(const checkpoint *self); // From 0 to 1.
+bool checkpoint_is_complete(const checkpoint *self);
+// Brings the catalog in memory up to date with a complete checkpoint.
+void checkpoint_adopt(const checkpoint *self, master *target);

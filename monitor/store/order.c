@@ -1,0 +1,172 @@
+#include "monitor/store/order.h"
+
+#include "emu360/base/memory.h"
+
+#include <stdlib.h>
+
+enum {
+    DIGIT_BYTES = 8,
+    FEW_ITEMS = 40,
+    PREFETCH_ITEMS = 16,
+    LEAF_ITEMS = 128,
+};
+
+static void insertion_sort(sort_item *items, size_t count) {
+    for (size_t at = 1; at < count; at++) {
+        sort_item moving = items[at];
+        size_t to = at;
+        for (; to > 0 && items[to - 1].digit > moving.digit; to--)
+            items[to] = items[to - 1];
+        items[to] = moving;
+    }
+}
+
+// A stable sort by digit, with one pass for each byte in which the digits differ.
+static void radix_sort(sort_item *items, sort_item *spare, size_t count, uint64_t differing) {
+    sort_item *from = items, *to = spare;
+    for (unsigned shift = 0; shift < 64; shift += 8) {
+        if (!(differing >> shift & 0xFF))
+            continue;
+        size_t starts[256 + 1] = {0};
+        for (size_t at = 0; at < count; at++)
+            starts[(from[at].digit >> shift & 0xFF) + 1]++;
+        for (size_t byte = 1; byte < 256; byte++)
+            starts[byte] += starts[byte - 1];
+        for (size_t at = 0; at < count; at++)
+            to[starts[from[at].digit >> shift & 0xFF]++] = from[at];
+        sort_item *emptied = from;
+        from = to;
+        to = emptied;
+    }
+    if (from != items)
+        memcpy(items, from, count * sizeof *items);
+}
+
+// Sorts items whose keys, padded with zeros, agree up to `depth`. Each sort is stable, so keys
+// that arrived in order are found in order and cost no pass.
+static void sort_from(sort_item *items, sort_item *spare, size_t count, size_t depth) {
+    uint64_t differing = 0;
+    bool in_order = true;
+    for (size_t at = 0; at < count; at++) {
+        if (at + PREFETCH_ITEMS < count)
+            __builtin_prefetch(items[at + PREFETCH_ITEMS].target->key + depth);
+        byte_span key = entry_key(items[at].target);
+        items[at].digit = depth < STORE_KEY_LIMIT_BYTES ? key_digit(key, depth) : key.length;
+        differing |= items[at].digit ^ items[0].digit;
+        in_order &= at == 0 || items[at - 1].digit <= items[at].digit;
+    }
+    if (!in_order && count <= FEW_ITEMS)
+        insertion_sort(items, count);
+    else if (!in_order)
+        radix_sort(items, spare, count, differing);
+    if (depth >= STORE_KEY_LIMIT_BYTES)
+        return;
+    for (size_t start = 0, end = 1; start < count; start = end++) {
+        while (end < count && items[end].digit == items[start].digit)
+            end++;
+        if (end - start == 1)
+            continue;
+        for (size_t ahead = end; ahead < count && ahead < end + PREFETCH_ITEMS; ahead++)
+            __builtin_prefetch(items[ahead].target->key + depth);
+        sort_from(items + start, spare, end - start, depth + DIGIT_BYTES);
+    }
+}
+
+void sort_items(sort_item *items, sort_item *spare, size_t count) {
+    sort_from(items, spare, count, 0);
+}
+
+typedef struct order_leaf {
+    sort_item last; // A copy, so that choosing a leaf touches no other.
+    size_t count;   // Never 0.
+    sort_item *items;
+} order_leaf;
+
+typedef struct {
+    byte_span key;
+    uint64_t digit;
+    bool inclusive;
+} sought_key;
+
+static bool comes_before(sort_item item, const sought_key *sought) {
+    if (item.digit != sought->digit)
+        return item.digit < sought->digit;
+    return key_compare(entry_key(item.target), sought->key) < (sought->inclusive ? 0 : 1);
+}
+
+order_place order_seek(const order *self, byte_span key, bool inclusive) {
+    sought_key sought = {key, key_digit(key, 0), inclusive};
+    order_place place = {0, 0};
+    for (size_t end = self->leaf_count; place.leaf < end;) {
+        size_t middle = (place.leaf + end) / 2;
+        if (comes_before(self->leaves[middle].last, &sought))
+            place.leaf = middle + 1;
+        else
+            end = middle;
+    }
+    if (place.leaf == self->leaf_count)
+        return place;
+    const order_leaf *leaf = &self->leaves[place.leaf];
+    for (size_t end = leaf->count - 1; place.item < end;) {
+        size_t middle = (place.item + end) / 2;
+        if (comes_before(leaf->items[middle], &sought))
+            place.item = middle + 1;
+        else
+            end = middle;
+    }
+    return place;
+}
+
+const entry *order_at(const order *self, order_place place) {
+    return place.leaf < self->leaf_count ? self->leaves[place.leaf].items[place.item].target : NULL;
+}
+
+order_place order_next(const order *self, order_place place) {
+    if (place.item + 1 < self->leaves[place.leaf].count)
+        return (order_place){place.leaf, place.item + 1};
+    return (order_place){place.leaf + 1, 0};
+}
+
+static order_leaf *add_leaf(order *self, size_t at) {
+    self->leaves =
+        grow_array(self->leaves, &self->leaf_capacity, self->leaf_count + 1, sizeof *self->leaves);
+    order_leaf *leaf = &self->leaves[at];
+    memmove(leaf + 1, leaf, (self->leaf_count++ - at) * sizeof *leaf);
+    *leaf = (order_leaf){.items = reallocate(NULL, LEAF_ITEMS * sizeof *leaf->items)};
+    return leaf;
+}
+
+static void split_leaf(order *self, size_t at) {
+    order_leaf *upper = add_leaf(self, at + 1), *lower = upper - 1;
+    upper->count = lower->count = LEAF_ITEMS / 2;
+    memcpy(upper->items, lower->items + lower->count, upper->count * sizeof *upper->items);
+    upper->last = lower->last;
+    lower->last = lower->items[lower->count - 1];
+}
+
+void order_insert(order *self, const entry *added) {
+    sought_key sought = {entry_key(added), key_digit(entry_key(added), 0), true};
+    order_place place;
+    if (!self->leaf_count) {
+        add_leaf(self, 0);
+        place = (order_place){0, 0};
+    } else if (comes_before(self->leaves[self->leaf_count - 1].last, &sought)) {
+        place = (order_place){self->leaf_count - 1, self->leaves[self->leaf_count - 1].count};
+    } else {
+        place = order_seek(self, sought.key, true);
+    }
+    order_leaf *leaf = &self->leaves[place.leaf];
+    memmove(&leaf->items[place.item + 1], &leaf->items[place.item],
+            (leaf->count++ - place.item) * sizeof *leaf->items);
+    leaf->items[place.item] = (sort_item){sought.digit, added};
+    leaf->last = leaf->items[leaf->count - 1];
+    if (leaf->count == LEAF_ITEMS)
+        split_leaf(self, place.leaf);
+}
+
+void order_clear(order *self) {
+    for (size_t at = 0; at < self->leaf_count; at++)
+        free(self->leaves[at].items);
+    free(self->leaves);
+    *self = (order){0};
+}

@@ -1,0 +1,232 @@
+// Entries are cut from large chunks and listed, for each file, in order of arrival. The hash index
+// and the key order each cover a prefix of that list and catch up only when asked a question. So
+// a file that is only added to pays for neither, and one that is never browsed is never sorted.
+#include "monitor/store/table.h"
+
+#include "monitor/store/pages.h"
+
+#include <assert.h>
+#include <stdalign.h>
+#include <stdlib.h>
+#include <xxhash.h>
+
+enum {
+    CHUNK_BYTES = HUGE_PAGE_BYTES,
+    UNIT_BYTES = alignof(entry),
+    CHUNK_UNITS = CHUNK_BYTES / UNIT_BYTES,
+    FIRST_BUCKETS = 64,
+    HASH_BATCH = 32,
+};
+
+typedef uint32_t reference; // Units from the start of the first chunk. 0 is none.
+
+typedef struct {
+    uint32_t hash;
+    reference target;
+} bucket;
+
+typedef struct {
+    reference *arrivals;
+    size_t count, capacity;
+    bucket *buckets; // Open addressing; at most half full.
+    size_t bucket_count, hashed_count;
+    order sorted;
+    size_t sorted_count;
+    key_bounds bounds;
+} table_file;
+
+struct table {
+    uint64_t hash_seed;
+    uint8_t **chunks;
+    size_t chunk_count, chunk_capacity;
+    size_t next_unit;
+    table_file files[SLOT_LIMIT];
+};
+
+table *table_new(uint64_t hash_seed) {
+    table *self = allocate(sizeof *self);
+    self->hash_seed = hash_seed;
+    self->next_unit = 1;
+    return self;
+}
+
+static void free_file(table_file *file) {
+    free(file->arrivals);
+    free(file->buckets);
+    order_clear(&file->sorted);
+    *file = (table_file){0};
+}
+
+void table_destroy(table *self) {
+    if (!self)
+        return;
+    for (size_t slot = 0; slot < SLOT_LIMIT; slot++)
+        free_file(&self->files[slot]);
+    for (size_t at = 0; at < self->chunk_count; at++)
+        free(self->chunks[at]);
+    free(self->chunks);
+    free(self);
+}
+
+void table_clear(table *self) {
+    self->next_unit = 1;
+    for (table_file *file = self->files; file < self->files + SLOT_LIMIT; file++) {
+        // A file that has gone quiet gives back its arrays, or each would keep its largest ever.
+        if (file->count * 4 < file->capacity)
+            free_file(file);
+        if (file->hashed_count)
+            memset(file->buckets, 0, file->bucket_count * sizeof *file->buckets);
+        order_clear(&file->sorted);
+        file->count = file->hashed_count = file->sorted_count = 0;
+        file->bounds.highest_tail = 0;
+        file->bounds.highest.length = 0;
+    }
+}
+
+static void *address_of(const table *self, reference unit) {
+    return self->chunks[unit / CHUNK_UNITS] + (size_t)(unit % CHUNK_UNITS) * UNIT_BYTES;
+}
+
+static reference take_memory(table *self, size_t bytes) {
+    size_t units = (bytes + UNIT_BYTES - 1) / UNIT_BYTES;
+    size_t left = CHUNK_UNITS - self->next_unit % CHUNK_UNITS;
+    size_t first = self->next_unit + (units > left ? left : 0);
+    self->next_unit = first + units;
+    assert(self->next_unit <= UINT32_MAX);
+    if (first / CHUNK_UNITS == self->chunk_count) {
+        self->chunks = grow_array(self->chunks, &self->chunk_capacity, self->chunk_count + 1,
+                                  sizeof *self->chunks);
+        self->chunks[self->chunk_count++] = pages_allocate(CHUNK_BYTES);
+    }
+    return (reference)first;
+}
+
+static uint32_t hash_of(const table *self, byte_span key) {
+    return (uint32_t)XXH3_64bits_withSeed(key.data, key.length, self->hash_seed);
+}
+
+static void place_bucket(table_file *file, bucket placed) {
+    size_t mask = file->bucket_count - 1, at = placed.hash & mask;
+    while (file->buckets[at].target)
+        at = (at + 1) & mask;
+    file->buckets[at] = placed;
+}
+
+static void grow_buckets(table_file *file) {
+    bucket *old = file->buckets;
+    size_t old_count = file->bucket_count;
+    file->bucket_count = old_count ? old_count : FIRST_BUCKETS;
+    while (file->bucket_count < 2 * file->count)
+        file->bucket_count *= 2;
+    file->buckets = pages_allocate(file->bucket_count * sizeof *old);
+    memset(file->buckets, 0, file->bucket_count * sizeof *old);
+    for (size_t at = 0; at < old_count; at++)
+        if (old[at].target)
+            place_bucket(file, old[at]);
+    free(old);
+}
+
+static void hash_arrivals(const table *self, table_file *file) {
+    if (file->bucket_count < 2 * file->count)
+        grow_buckets(file);
+    while (file->hashed_count < file->count) {
+        // In batches, so that the cache misses overlap.
+        bucket batch[HASH_BATCH];
+        size_t count = 0;
+        for (; count < HASH_BATCH && file->hashed_count < file->count; count++) {
+            reference target = file->arrivals[file->hashed_count++];
+            batch[count] = (bucket){hash_of(self, entry_key(address_of(self, target))), target};
+            __builtin_prefetch(&file->buckets[batch[count].hash & (file->bucket_count - 1)]);
+        }
+        for (size_t at = 0; at < count; at++)
+            place_bucket(file, batch[at]);
+    }
+}
+
+// The file is not empty.
+static entry *look_up(const table *self, table_file *file, byte_span key) {
+    if (file->hashed_count < file->count)
+        hash_arrivals(self, file);
+    uint32_t hash = hash_of(self, key);
+    size_t mask = file->bucket_count - 1;
+    for (size_t at = hash & mask; file->buckets[at].target; at = (at + 1) & mask) {
+        if (file->buckets[at].hash != hash)
+            continue;
+        entry *candidate = address_of(self, file->buckets[at].target);
+        if (key_equal(entry_key(candidate), key))
+            return candidate;
+    }
+    return NULL;
+}
+
+const entry *table_find(table *self, file_slot slot, byte_span key) {
+    table_file *file = &self->files[slot];
+    return !file->count || bounds_exclude(&file->bounds, key) ? NULL : look_up(self, file, key);
+}
+
+static entry *add_entry(table *self, table_file *file, byte_span key, size_t value_bytes) {
+    reference target = take_memory(self, offsetof(entry, key) + key.length + value_bytes);
+    if (file->count == file->capacity)
+        file->arrivals =
+            grow_array(file->arrivals, &file->capacity, file->count + 1, sizeof *file->arrivals);
+    file->arrivals[file->count++] = target;
+    entry *added = address_of(self, target);
+    added->key_length = (uint16_t)key.length;
+    memcpy(added->key, key.data, key.length);
+    added->value = added->key + key.length;
+    added->value_capacity = (uint32_t)value_bytes;
+    return added;
+}
+
+void table_apply(table *self, const store_change *change) {
+    table_file *file = &self->files[change->file];
+    size_t length = change->value.length;
+    entry *changed =
+        bounds_include(&file->bounds, change->key) ? NULL : look_up(self, file, change->key);
+    if (!changed) {
+        changed = add_entry(self, file, change->key, length);
+    } else if (length > changed->value_capacity) {
+        changed->value_capacity = (uint32_t)(length + length / 4);
+        changed->value = address_of(self, take_memory(self, changed->value_capacity));
+    }
+    changed->deleted = change->deleted;
+    changed->value_length = (uint32_t)length;
+    if (length)
+        memcpy(changed->value, change->value.data, length);
+}
+
+static void list_from(const table *self, const table_file *file, size_t first, sort_item *items) {
+    for (size_t at = first; at < file->count; at++)
+        items[at - first] = (sort_item){.target = address_of(self, file->arrivals[at])};
+}
+
+const order *table_order(table *self, file_slot slot) {
+    table_file *file = &self->files[slot];
+    size_t count = file->count - file->sorted_count;
+    if (!count)
+        return &file->sorted;
+    sort_item *items = reallocate(NULL, 2 * count * sizeof *items);
+    list_from(self, file, file->sorted_count, items);
+    sort_items(items, items + count, count);
+    for (size_t at = 0; at < count; at++)
+        order_insert(&file->sorted, items[at].target);
+    free(items);
+    file->sorted_count = file->count;
+    return &file->sorted;
+}
+
+size_t table_bytes(const table *self) {
+    return (self->next_unit - 1) * UNIT_BYTES;
+}
+
+size_t table_count(const table *self, file_slot slot) {
+    return self->files[slot].count;
+}
+
+const key_bounds *table_bounds(const table *self, file_slot slot) {
+    return &self->files[slot].bounds;
+}
+
+void table_list(const table *self, file_slot slot, sort_item *items) {
+    list_from(self, &self->files[slot], 0, items);
+}
