@@ -2,12 +2,16 @@
 
 #include <stdalign.h>
 #include <stddef.h>
+#include <string.h>
 
+// Each piece has its size before it and a NUL after it.
 static void *arena_allocate(void *context, size_t size) {
     message_arena *arena = context;
-    size_t start = (arena->used + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
+    size_t start =
+        (arena->used + sizeof size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (start >= arena->size || size >= arena->size - start)
         return NULL;
+    memcpy(arena->memory + start - sizeof size, &size, sizeof size);
     arena->memory[start + size] = 0;
     arena->used = start + size + 1;
     return arena->memory + start;
@@ -30,4 +34,12 @@ Tp360__V1__Request *request_decode(message_arena *arena, const void *frame, size
 
 Tp360__V1__Reply *reply_decode(message_arena *arena, const void *frame, size_t length) {
     return decode(&tp360__v1__reply__descriptor, arena, frame, length);
+}
+
+bool message_text_is_whole(const char *text) {
+    if (text == protobuf_c_empty_string)
+        return true;
+    size_t size;
+    memcpy(&size, text - sizeof size, sizeof size);
+    return strlen(text) + 1 == size;
 }

@@ -16,3 +16,6 @@ typedef struct {
 // non-empty data is followed by a NUL.
 Tp360__V1__Request *request_decode(message_arena *arena, const void *frame, size_t length);
 Tp360__V1__Reply *reply_decode(message_arena *arena, const void *frame, size_t length);
+
+// For a text field of a decoded message: false if it had a NUL inside, and so reads cut short.
+bool message_text_is_whole(const char *text);
