@@ -24,8 +24,9 @@ engine *engine_new(storage *main_storage, engine_options options);
 void engine_destroy(engine *self);
 
 // Runs until an interruption, or until `*budget` is 0 or less. Each instruction takes 1 from the
-// budget. Translated code looks at it on backward and indirect branches only, so it may overdraw;
-// with `interpret`, a budget of 1 runs exactly one instruction.
+// budget, and MVCL and CLCL more for their length. Translated code looks at it only on backward
+// branches and between regions, so it may overdraw by 200 instructions; with `interpret`, a budget
+// of 1 runs exactly one instruction.
 cpu_stop engine_run(engine *self, cpu_state *cpu, int64_t *budget);
 
 engine_statistics engine_get_statistics(const engine *self);

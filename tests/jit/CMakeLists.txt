@@ -1,0 +1,1 @@
+tp360_tests(jit base isa cpu jit)
