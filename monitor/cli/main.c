@@ -8,6 +8,7 @@ static const struct {
     int (*run)(int argc, char **argv);
     const char *summary;
 } commands[] = {
+    {"asm", command_asm, "Assemble a source file into an object deck"},
     {"link", command_link, "Link object decks into a load module"},
     {"send", command_send, "Send one transaction and print the reply"},
 };
