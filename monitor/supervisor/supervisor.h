@@ -81,7 +81,7 @@ void step_destroy(job_step *self);
 typedef enum {
     TASK_RETURNED,
     TASK_ABENDED,
-    TASK_RESTARTS, // task_restart, or chosen to break a deadlock.
+    TASK_RESTARTS, // task_restart, or chosen to break a deadlock or to relieve storage.
 } task_end_kind;
 
 struct task_end {
@@ -95,10 +95,11 @@ struct task_end {
 };
 
 typedef struct {
-    uint8_t module[NAME_BYTES]; // EBCDIC.
-    uint8_t priority;           // Dispatching and limit priority.
-    uint64_t cpu_limit_ns;      // For the task with its subtasks (S322); 0 for none.
-    uint64_t wait_limit_ns;     // For the sum of its waits, or of a subtask's (S522); 0 for none.
+    uint8_t module[NAME_BYTES];   // EBCDIC.
+    uint8_t priority;             // Dispatching and limit priority.
+    uint64_t cpu_limit_ns;        // For the task with its subtasks (S322); 0 for none.
+    uint64_t wait_limit_ns;       // For the sum of its waits, or of a subtask's (S522); 0 for none.
+    uint32_t storage_limit_bytes; // For the task with its subtasks (S80A); 0 for none.
     // Above 0, the task is a transaction: it has a subpool 0 of its own, and it can be restarted.
     // Of the transactions in a deadlock, the one with the highest number gives way.
     uint64_t arrival_number;
@@ -152,12 +153,13 @@ void task_resume(task *self);
 // than in `ended`. The supervisor lends a waiter's priority to the holder and breaks deadlocks.
 typedef struct {
     task *holder;
-    const char *what;
+    const char *what; // A constant text for displays.
     task *first_waiter, *last_waiter;
 } resource;
 
 // Queues the running task. When the resource is handed to it, it issues the same SVC again, so the
 // handler must not have changed its registers. A waiter that ends leaves the queue.
 void resource_wait(resource *self, task *waiter);
-// Hands the resource to the top task of the next waiter, and returns that; NULL if it is now free.
+// Hands it to the top task of the first waiter of the highest priority, and
+// returns that; NULL if it is now free.
 task *resource_release(resource *self);
