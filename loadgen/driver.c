@@ -1,0 +1,438 @@
+// 1. A terminal is idle, waiting for a reply, or paused after BUSY. Until its final reply it keeps
+//    its sequence and text, so sending again is always safe.
+// 2. In an open loop request k is due at start + k / rate. A due request takes the terminal that
+//    has been idle longest, or waits for one; either way its latency counts from when it was due.
+// 3. A socket's descriptor signals only changes, and a send can swallow the signal. So a socket
+//    that was signalled or sent to is "stirred", and the loop sleeps only when none is.
+#include "loadgen/driver.h"
+
+#include "emu360/base/bytes.h"
+#include "emu360/base/clock.h"
+#include "emu360/base/memory.h"
+#include "emu360/base/random.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/epoll.h>
+#include <sys/random.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#define DEFAULT_PATIENCE_NS (10 * NS_PER_S)
+#define RESEND_NS NS_PER_S
+#define BUSY_PAUSE_NS (10 * NS_PER_MS)
+#define SWEEP_NS (100 * NS_PER_MS)
+#define BACKLOG_GRACE_NS NS_PER_S
+// At high rates, requests that fall due this close together share one wake-up.
+#define PACING_STEP_NS (50 * NS_PER_US)
+
+enum {
+    RUN_NAME_BYTES = 9, // Random, so that no two runs share a terminal.
+    NUMBER_NAME_BYTES = 5,
+    TIMER_EVENT = CONNECTION_LIMIT,
+    EVENT_BATCH = 256,
+    UNSENT_SAMPLES = 10000,
+};
+
+typedef enum {
+    TERMINAL_IDLE,
+    TERMINAL_WAITING,
+    TERMINAL_PAUSED,
+} terminal_state;
+
+typedef struct {
+    terminal_state state;
+    bool is_in_pause_queue;
+    uint32_t connection;
+    uint64_t sequence;
+    uint64_t planned_ns, sent_ns;
+    size_t length;
+    char name[RUN_NAME_BYTES + NUMBER_NAME_BYTES + 1];
+    char text[MESSAGE_LIMIT_BYTES];
+} terminal;
+
+typedef struct {
+    tp360_client *client;
+    bool is_stirred;
+} connection;
+
+// First in, first out; it holds each number at most once.
+typedef struct {
+    uint32_t *numbers;
+    uint32_t capacity, first, count;
+} number_queue;
+
+typedef struct {
+    const driver_options *options;
+    workload *load;
+    driver_result *result;
+    terminal *terminals;
+    connection *connections;
+    number_queue idle, paused, stirred;
+    int poller, timer;
+    uint64_t patience_ns;
+    uint64_t now_ns, start_ns, end_ns;
+    uint64_t heard_ns; // The last reply, or the last moment when none was owed.
+    uint64_t sweep_ns, progress_ns, alarm_ns;
+    uint64_t started_count;
+    bool is_signing_off;
+} driver;
+
+static number_queue queue_new(uint32_t capacity) {
+    return (number_queue){allocate(capacity * sizeof(uint32_t)), capacity, 0, 0};
+}
+
+static void queue_push(number_queue *self, uint32_t number) {
+    assert(self->count < self->capacity);
+    uint32_t at = self->first + self->count++;
+    self->numbers[at < self->capacity ? at : at - self->capacity] = number;
+}
+
+static uint32_t queue_pop(number_queue *self) {
+    uint32_t number = self->numbers[self->first];
+    self->first = self->first + 1 < self->capacity ? self->first + 1 : 0;
+    self->count--;
+    return number;
+}
+
+static uint64_t earlier(uint64_t first, uint64_t second) {
+    return first < second ? first : second;
+}
+
+static uint32_t requests_under_way(const driver *self) {
+    return self->options->terminals - self->idle.count;
+}
+
+static uint64_t due_ns(const driver *self, uint64_t request) {
+    uint64_t rate = self->options->rate_per_s;
+    return self->start_ns + request / rate * NS_PER_S + request % rate * NS_PER_S / rate;
+}
+
+static void stir(driver *self, uint32_t number) {
+    if (!self->connections[number].is_stirred)
+        queue_push(&self->stirred, number);
+    self->connections[number].is_stirred = true;
+}
+
+// A request that ZeroMQ has no room for is sent again like a lost one.
+static void transmit(driver *self, terminal *sender) {
+    sender->state = TERMINAL_WAITING;
+    sender->sent_ns = self->now_ns;
+    tp360_send(self->connections[sender->connection].client,
+               &(tp360_request){.terminal = sender->name,
+                                .sequence = sender->sequence,
+                                .code = self->load->code,
+                                .data = sender->text,
+                                .length = sender->length});
+    stir(self, sender->connection);
+}
+
+static void start_request(driver *self, uint64_t planned_ns) {
+    if (!requests_under_way(self))
+        self->heard_ns = self->now_ns;
+    uint32_t number = queue_pop(&self->idle);
+    terminal *sender = &self->terminals[number];
+    sender->length = (self->is_signing_off ? self->load->sign_off
+                                           : self->load->next)(self->load, number, sender->text);
+    assert(sender->length <= MESSAGE_LIMIT_BYTES);
+    if (self->is_signing_off && !sender->length) {
+        queue_push(&self->idle, number);
+        return;
+    }
+    sender->sequence++;
+    sender->planned_ns = planned_ns;
+    transmit(self, sender);
+}
+
+// When the next request is to start, or UINT64_MAX if there is none to come.
+static uint64_t next_start_ns(const driver *self) {
+    if (self->is_signing_off)
+        return UINT64_MAX;
+    uint64_t planned_ns =
+        self->options->rate_per_s ? due_ns(self, self->started_count) : self->now_ns;
+    bool is_over = planned_ns >= self->end_ns || self->now_ns >= self->end_ns + BACKLOG_GRACE_NS;
+    return is_over ? UINT64_MAX : planned_ns;
+}
+
+static void start_due_requests(driver *self) {
+    for (uint64_t planned_ns;
+         self->idle.count && (planned_ns = next_start_ns(self)) <= self->now_ns;
+         self->started_count++)
+        start_request(self, planned_ns);
+}
+
+// NULL for a reply that no terminal is waiting for, such as the second to a resent request.
+static terminal *addressee(driver *self, const tp360_reply *reply) {
+    if (strlen(reply->terminal) != RUN_NAME_BYTES + NUMBER_NAME_BYTES)
+        return NULL;
+    uint32_t number = 0;
+    for (const char *digit = reply->terminal + RUN_NAME_BYTES; *digit; digit++)
+        number = number * 10 + (uint32_t)(*digit - '0');
+    if (number >= self->options->terminals)
+        return NULL;
+    terminal *owner = &self->terminals[number];
+    bool is_awaited = owner->state != TERMINAL_IDLE && owner->sequence == reply->sequence &&
+                      memcmp(owner->name, reply->terminal, RUN_NAME_BYTES) == 0;
+    return is_awaited ? owner : NULL;
+}
+
+static void describe_error(failure *sample, const terminal *sender, const tp360_reply *reply) {
+    if (reply->status == TP360_DONE)
+        failure_set(sample, "%.*s -> return code %u: %s", (int)sender->length, sender->text,
+                    reply->return_code, reply->data);
+    else
+        failure_set(sample, "%.*s -> %s%s%s: %s", (int)sender->length, sender->text,
+                    tp360_status_name(reply->status), *reply->abend_code ? " " : "",
+                    reply->abend_code, reply->message);
+    for (char *at = sample->text; *at; at++)
+        if ((unsigned char)*at < ' ')
+            *at = ' ';
+}
+
+static void count_reply(driver *self, uint32_t number, const tp360_reply *reply) {
+    driver_result *result = self->result;
+    outcome verdict = self->load->judge(self->load, number, reply);
+    uint64_t before = result->outcomes[verdict]++;
+    if (verdict == OUTCOME_ERROR && before < ERROR_SAMPLE_LIMIT)
+        describe_error(&result->error_samples[before], &self->terminals[number], reply);
+    histogram_add(&result->latency, self->now_ns - self->terminals[number].planned_ns, 1);
+    result->elapsed_ns = self->now_ns - self->start_ns;
+}
+
+static void take_reply(driver *self, const tp360_reply *reply) {
+    self->heard_ns = self->now_ns = monotonic_ns();
+    terminal *owner = addressee(self, reply);
+    if (!owner)
+        return;
+    uint32_t number = (uint32_t)(owner - self->terminals);
+    if (reply->status == TP360_BUSY) {
+        self->result->busy += !self->is_signing_off;
+        owner->state = TERMINAL_PAUSED;
+        owner->sent_ns = self->now_ns;
+        if (!owner->is_in_pause_queue)
+            queue_push(&self->paused, number);
+        owner->is_in_pause_queue = true;
+        return;
+    }
+    if (!self->is_signing_off)
+        count_reply(self, number, reply);
+    owner->state = TERMINAL_IDLE;
+    queue_push(&self->idle, number);
+    start_due_requests(self);
+}
+
+// Takes no more than a socket's share, so that a quick one cannot starve the others.
+static void drain(driver *self, uint32_t number) {
+    connection *socket = &self->connections[number];
+    uint32_t share = self->options->terminals / self->options->connections + 1;
+    tp360_reply reply;
+    while (tp360_receive(socket->client, &reply, 0)) {
+        take_reply(self, &reply);
+        if (share-- == 0) {
+            queue_push(&self->stirred, number);
+            return;
+        }
+    }
+    socket->is_stirred = false;
+}
+
+// Returns when the next pause ends.
+static uint64_t resume_paused(driver *self) {
+    while (self->paused.count) {
+        terminal *sender = &self->terminals[self->paused.numbers[self->paused.first]];
+        if (sender->state == TERMINAL_PAUSED) {
+            if (self->now_ns < sender->sent_ns + BUSY_PAUSE_NS)
+                return sender->sent_ns + BUSY_PAUSE_NS;
+            transmit(self, sender);
+        }
+        sender->is_in_pause_queue = false;
+        queue_pop(&self->paused);
+    }
+    return UINT64_MAX;
+}
+
+static void sweep(driver *self) {
+    const driver_options *options = self->options;
+    self->sweep_ns = self->now_ns + SWEEP_NS;
+    for (terminal *at = self->terminals; at < self->terminals + options->terminals; at++)
+        if (at->state == TERMINAL_WAITING && self->now_ns - at->sent_ns >= RESEND_NS) {
+            self->result->resent += !self->is_signing_off;
+            transmit(self, at);
+        }
+    if (options->stop && *options->stop)
+        self->end_ns = earlier(self->end_ns, self->now_ns);
+    if (options->progress && self->now_ns >= self->progress_ns && !self->is_signing_off) {
+        self->progress_ns += NS_PER_S;
+        self->result->elapsed_ns = self->now_ns - self->start_ns;
+        options->progress(options->context, self->result);
+    }
+}
+
+static void wait_for_events(driver *self, uint64_t wake_ns) {
+    bool may_sleep = !self->stirred.count;
+    if (may_sleep && (wake_ns < self->alarm_ns || self->alarm_ns <= self->now_ns)) {
+        self->alarm_ns = wake_ns;
+        struct itimerspec alarm = {
+            .it_value = {(time_t)(wake_ns / NS_PER_S), (long)(wake_ns % NS_PER_S)}};
+        timerfd_settime(self->timer, TFD_TIMER_ABSTIME, &alarm, NULL);
+    }
+    struct epoll_event events[EVENT_BATCH];
+    int count = epoll_wait(self->poller, events, EVENT_BATCH, may_sleep ? -1 : 0);
+    for (int at = 0; at < count; at++)
+        if (events[at].data.u32 != TIMER_EVENT)
+            stir(self, events[at].data.u32);
+}
+
+// Runs until nothing is under way or to come. False if the service gives no final replies.
+static bool play(driver *self, failure *why) {
+    for (;;) {
+        self->now_ns = monotonic_ns();
+        if (self->now_ns >= self->sweep_ns)
+            sweep(self);
+        start_due_requests(self);
+        uint64_t wake_ns = earlier(self->sweep_ns, resume_paused(self));
+        for (uint32_t left = self->stirred.count; left; left--)
+            drain(self, queue_pop(&self->stirred));
+        uint64_t start_ns = next_start_ns(self);
+        if (!requests_under_way(self) && start_ns == UINT64_MAX)
+            return true;
+        if (requests_under_way(self) && self->now_ns - self->heard_ns > self->patience_ns)
+            return fail(why, "the service at %s has not answered for %.0f s; has it stopped?",
+                        self->options->endpoint, (double)self->patience_ns / (double)NS_PER_S);
+        if (self->now_ns > self->end_ns + BACKLOG_GRACE_NS + self->patience_ns)
+            return fail(why, "the service at %s never finished %u requests",
+                        self->options->endpoint, requests_under_way(self));
+        if (self->idle.count)
+            wake_ns = earlier(wake_ns, start_ns > self->now_ns + PACING_STEP_NS
+                                           ? start_ns
+                                           : self->now_ns + PACING_STEP_NS);
+        if (self->paused.count)
+            wake_ns = earlier(wake_ns, self->now_ns + BUSY_PAUSE_NS);
+        wait_for_events(self, wake_ns);
+    }
+}
+
+// Leaving these out would make an overloaded service look quick.
+static void count_unfinished(driver *self) {
+    driver_result *result = self->result;
+    for (terminal *at = self->terminals; at < self->terminals + self->options->terminals; at++)
+        if (at->state != TERMINAL_IDLE) {
+            result->unanswered++;
+            histogram_add(&result->latency, self->now_ns - at->planned_ns, 1);
+        }
+    uint64_t rate = self->options->rate_per_s;
+    uint64_t span_ns = earlier(self->end_ns, self->now_ns) - self->start_ns;
+    uint64_t planned =
+        span_ns / NS_PER_S * rate + (span_ns % NS_PER_S * rate + NS_PER_S - 1) / NS_PER_S;
+    if (planned <= self->started_count)
+        return;
+    result->unsent = planned - self->started_count;
+    uint64_t step = result->unsent / UNSENT_SAMPLES + 1;
+    for (uint64_t request = self->started_count; request < planned; request += step)
+        histogram_add(&result->latency, self->now_ns - due_ns(self, request),
+                      earlier(step, planned - request));
+}
+
+static bool sign_off(driver *self, failure *why) {
+    self->is_signing_off = true;
+    self->end_ns = self->now_ns;
+    for (uint32_t left = self->options->terminals; left; left--)
+        start_request(self, self->now_ns);
+    return play(self, why);
+}
+
+static void make_terminals(driver *self) {
+    static const char letters[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+    random_stream random = {0};
+    if (getrandom(&random.state, sizeof random.state, 0) != sizeof random.state)
+        random.state = clock_read_ns(CLOCK_REALTIME) ^ (uint64_t)getpid() << 40;
+    char run_name[RUN_NAME_BYTES] = {'L'};
+    for (size_t at = 1; at < RUN_NAME_BYTES; at++)
+        run_name[at] = letters[random_below(&random, sizeof letters - 1)];
+    for (uint32_t number = 0; number < self->options->terminals; number++) {
+        terminal *made = &self->terminals[number];
+        made->connection = number % self->options->connections;
+        memcpy(made->name, run_name, sizeof run_name);
+        for (uint32_t at = NUMBER_NAME_BYTES, rest = number; at-- > 0; rest /= 10)
+            made->name[RUN_NAME_BYTES + at] = (char)('0' + rest % 10);
+        queue_push(&self->idle, number);
+    }
+}
+
+static bool watch(driver *self, int descriptor, uint32_t number, uint32_t events) {
+    struct epoll_event event = {.events = events, .data.u32 = number};
+    return epoll_ctl(self->poller, EPOLL_CTL_ADD, descriptor, &event) == 0;
+}
+
+// A round trip on each socket keeps the making of connections out of the figures.
+static bool connect_all(driver *self, failure *why) {
+    const driver_options *options = self->options;
+    tp360_request probe = {.code = *self->load->code ? "$PING" : "", .data = "?", .length = 1};
+    if (!watch(self, self->timer, TIMER_EVENT, EPOLLIN | EPOLLET))
+        return fail(why, "cannot make a timer: %s", strerror(errno));
+    for (uint32_t number = 0; number < options->connections; number++) {
+        tp360_client *client = tp360_client_new(options->endpoint);
+        self->connections[number].client = client;
+        if (!client || !watch(self, tp360_descriptor(client), number, EPOLLIN))
+            return fail(why, "cannot open connection %u to '%s': %s", number + 1, options->endpoint,
+                        strerror(errno));
+        tp360_send(client, &probe);
+        stir(self, number);
+    }
+    tp360_reply reply;
+    for (uint32_t number = 0; number < options->connections; number++)
+        if (!tp360_receive(self->connections[number].client, &reply,
+                           (int)(self->patience_ns / NS_PER_MS)))
+            return fail(why, "connection %u to %s got no reply; is the service running there?",
+                        number + 1, options->endpoint);
+    return true;
+}
+
+static bool measure(driver *self, failure *why) {
+    make_terminals(self);
+    self->start_ns = self->sweep_ns = self->now_ns = monotonic_ns();
+    self->progress_ns = self->start_ns + NS_PER_S;
+    self->end_ns = self->start_ns + self->options->duration_ns;
+    bool is_complete = play(self, why);
+    count_unfinished(self);
+    uint64_t planned_ns = (is_complete ? self->end_ns : earlier(self->end_ns, self->now_ns));
+    if (self->result->elapsed_ns < planned_ns - self->start_ns)
+        self->result->elapsed_ns = planned_ns - self->start_ns;
+    return is_complete && (!self->load->sign_off || sign_off(self, why));
+}
+
+bool driver_run(const driver_options *options, workload *load, driver_result *result,
+                failure *why) {
+    assert(options->connections > 0 && options->connections <= CONNECTION_LIMIT);
+    assert(options->terminals >= options->connections && options->terminals <= TERMINAL_LIMIT);
+    memset(result, 0, sizeof *result);
+    driver self = {
+        .options = options,
+        .load = load,
+        .result = result,
+        .terminals = allocate(options->terminals * sizeof(terminal)),
+        .connections = allocate(options->connections * sizeof(connection)),
+        .idle = queue_new(options->terminals),
+        .paused = queue_new(options->terminals),
+        .stirred = queue_new(options->connections),
+        .poller = epoll_create1(EPOLL_CLOEXEC),
+        .timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC),
+        .patience_ns = options->patience_ns ? options->patience_ns : DEFAULT_PATIENCE_NS,
+    };
+    bool is_complete = connect_all(&self, why) && measure(&self, why);
+    for (uint32_t number = 0; number < options->connections; number++)
+        tp360_client_destroy(self.connections[number].client);
+    close(self.timer);
+    close(self.poller);
+    free(self.stirred.numbers);
+    free(self.paused.numbers);
+    free(self.idle.numbers);
+    free(self.connections);
+    free(self.terminals);
+    return is_complete;
+}
+
+double driver_per_s(const driver_result *result, uint64_t count) {
+    return result->elapsed_ns ? (double)count * (double)NS_PER_S / (double)result->elapsed_ns : 0;
+}

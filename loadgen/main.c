@@ -1,0 +1,248 @@
+#include "emu360/base/clock.h"
+#include "emu360/base/memory.h"
+#include "emu360/base/text.h"
+#include "loadgen/mixes.h"
+#include "loadgen/summary.h"
+
+#include <getopt.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    EXIT_USAGE = 2,
+    DEFAULT_CONNECTIONS = 8,
+    DEFAULT_TERMINALS = 512,
+    DEFAULT_SECONDS = 10,
+    DEFAULT_WAIT_S = 10,
+    SECONDS_LIMIT = 7 * 86400,
+    WAIT_LIMIT_S = 86400,
+    RATE_LIMIT_PER_S = 100000000,
+};
+
+static const char usage[] =
+    "Usage: tp360-loadgen [OPTION...]\n"
+    "Puts a reservation service under load, and reports its rate and latency.\n"
+    "The bookings are real: they stay in the service's files.\n\n"
+    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --connections N     Sockets (default 8)\n"
+    "  --terminals M       Terminals in all, each with one request at a time (default 512)\n"
+    "  --seconds S         How long to run (default 10)\n"
+    "  --rate R            Open loop: R requests a second, timed from when each was due.\n"
+    "                      Without it, each terminal sends as soon as it has its reply\n"
+    "  --mix book|agent    One whole booking in each message (default), or conversations\n"
+    "  --flights N         Use only N flights, spread over the schedule\n"
+    "  --seed N            Draw the same flights and names as another run\n"
+    "  --wait SECONDS      Give up after this long with no reply (default 10)\n"
+    "  --json              Print the results as JSON\n"
+    "  --quiet             Show no progress\n\n"
+    "Exits with 1 if the service is absent or stops answering, or if a request ends in error.\n";
+
+typedef struct {
+    const char *endpoint, *mix;
+    uint64_t connections, terminals, rate_per_s, flight_limit, seed, wait_s;
+    double seconds;
+    bool wants_json, is_quiet;
+} settings;
+
+// A signal handler can reach nothing else.
+static volatile sig_atomic_t stop_requested;
+
+static void request_stop(int signal_number) {
+    stop_requested = signal_number;
+}
+
+static bool take_number(const char *name, uint64_t least, uint64_t most, uint64_t *value,
+                        failure *why) {
+    return parse_unsigned(optarg, least, most, value) ||
+           fail(why, "--%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", name,
+                least, most, optarg);
+}
+
+static bool take_seconds(settings *self, failure *why) {
+    char *end;
+    self->seconds = strtod(optarg, &end);
+    return (!*end && self->seconds > 0 && self->seconds <= SECONDS_LIMIT) ||
+           fail(why, "--seconds takes a number above 0 and up to %d, not '%s'", SECONDS_LIMIT,
+                optarg);
+}
+
+static bool take_option(settings *self, int option, failure *why) {
+    switch (option) {
+    case 'c':
+        self->endpoint = optarg;
+        return true;
+    case 'n':
+        return take_number("connections", 1, CONNECTION_LIMIT, &self->connections, why);
+    case 't':
+        return take_number("terminals", 1, TERMINAL_LIMIT, &self->terminals, why);
+    case 's':
+        return take_seconds(self, why);
+    case 'r':
+        return take_number("rate", 1, RATE_LIMIT_PER_S, &self->rate_per_s, why);
+    case 'f':
+        return take_number("flights", 1, UINT32_MAX, &self->flight_limit, why);
+    case 'S':
+        return take_number("seed", 0, UINT64_MAX, &self->seed, why);
+    case 'w':
+        return take_number("wait", 1, WAIT_LIMIT_S, &self->wait_s, why);
+    case 'm':
+        self->mix = optarg;
+        return strcmp(optarg, "book") == 0 || strcmp(optarg, "agent") == 0 ||
+               fail(why, "--mix is book or agent, not '%s'", optarg);
+    case 'j':
+        return self->wants_json = true;
+    case 'q':
+        return self->is_quiet = true;
+    default:
+        return fail(why, "'tp360-loadgen --help' lists the options");
+    }
+}
+
+// A default gives way to the count that was given.
+static bool settle_counts(settings *self, failure *why) {
+    if (!self->terminals)
+        self->terminals =
+            self->connections > DEFAULT_TERMINALS ? self->connections : DEFAULT_TERMINALS;
+    if (!self->connections)
+        self->connections =
+            self->terminals < DEFAULT_CONNECTIONS ? self->terminals : DEFAULT_CONNECTIONS;
+    return self->terminals >= self->connections ||
+           fail(why, "--terminals counts all terminals, so it cannot be below --connections");
+}
+
+// Returns the exit status, or -1 to go on.
+static int parse_options(settings *self, int argc, char **argv) {
+    static const struct option options[] = {
+        {"connect", required_argument, NULL, 'c'},   {"connections", required_argument, NULL, 'n'},
+        {"terminals", required_argument, NULL, 't'}, {"seconds", required_argument, NULL, 's'},
+        {"rate", required_argument, NULL, 'r'},      {"mix", required_argument, NULL, 'm'},
+        {"flights", required_argument, NULL, 'f'},   {"seed", required_argument, NULL, 'S'},
+        {"wait", required_argument, NULL, 'w'},      {"json", no_argument, NULL, 'j'},
+        {"quiet", no_argument, NULL, 'q'},           {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},         {0},
+    };
+    failure why;
+    bool is_sound = true;
+    for (int option; is_sound && (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
+        if (option == 'h' || option == 'v') {
+            fputs(option == 'h' ? usage : "tp360-loadgen " TP360_VERSION "\n", stdout);
+            return 0;
+        }
+        is_sound = take_option(self, option, &why);
+    }
+    if (is_sound && optind < argc)
+        is_sound = fail(&why, "'%s' is not an option; --help lists them", argv[optind]);
+    if (is_sound && settle_counts(self, &why))
+        return -1;
+    fprintf(stderr, "tp360-loadgen: %s\n", why.text);
+    return EXIT_USAGE;
+}
+
+typedef struct {
+    uint64_t elapsed_ns, committed; // At the last showing.
+    bool is_terminal;
+} progress_meter;
+
+static void show_progress(void *context, const driver_result *so_far) {
+    progress_meter *meter = context;
+    uint64_t committed = driver_committed(so_far);
+    double interval_s = (double)(so_far->elapsed_ns - meter->elapsed_ns) / (double)NS_PER_S;
+    fprintf(stderr,
+            "%s%4" PRIu64 " s %7.0f/s  bookings %" PRIu64 "  sold out %" PRIu64 "  busy %" PRIu64
+            "  errors %" PRIu64 "  p99 %.2f ms%s",
+            meter->is_terminal ? "\r" : "", so_far->elapsed_ns / NS_PER_S,
+            (double)(committed - meter->committed) / interval_s, so_far->outcomes[OUTCOME_BOOKED],
+            so_far->outcomes[OUTCOME_SOLD_OUT], so_far->busy, so_far->outcomes[OUTCOME_ERROR],
+            (double)histogram_percentile_ns(&so_far->latency, 0.99) / (double)NS_PER_MS,
+            meter->is_terminal ? "\033[K" : "\n");
+    meter->elapsed_ns = so_far->elapsed_ns;
+    meter->committed = committed;
+}
+
+static int report(const run_summary *run, bool wants_json) {
+    const driver_result *result = run->result;
+    if (result->elapsed_ns)
+        (wants_json ? summary_print_json : summary_print_text)(run, stdout);
+    fflush(stdout);
+    uint64_t errors = result->outcomes[OUTCOME_ERROR];
+    for (uint64_t at = 0; at < errors && at < ERROR_SAMPLE_LIMIT; at++)
+        fprintf(stderr, "tp360-loadgen: error: %s\n", result->error_samples[at].text);
+    if (result->unsent && !run->failure)
+        fprintf(stderr,
+                "tp360-loadgen: %" PRIu64 " requests found no free terminal in time; the rate is "
+                "beyond the service, or needs more --terminals\n",
+                result->unsent);
+    if (run->failure)
+        fprintf(stderr, "tp360-loadgen: %s\n", run->failure);
+    return run->failure || errors ? EXIT_FAILURE : 0;
+}
+
+static int run_mix(const settings *self, const flight_list *flights) {
+    progress_meter meter = {.is_terminal = isatty(STDERR_FILENO)};
+    driver_options options = {
+        .endpoint = self->endpoint,
+        .connections = (uint32_t)self->connections,
+        .terminals = (uint32_t)self->terminals,
+        .duration_ns = (uint64_t)(self->seconds * (double)NS_PER_S + 0.5),
+        .rate_per_s = self->rate_per_s,
+        .patience_ns = self->wait_s * NS_PER_S,
+        .stop = &stop_requested,
+        .progress = self->is_quiet ? NULL : show_progress,
+        .context = &meter,
+    };
+    workload *mix = strcmp(self->mix, "agent") == 0
+                        ? agent_mix_new(flights, options.terminals, self->seed)
+                        : book_mix_new(flights, self->seed);
+    // The first signal ends the run with its results; a second one ends the program.
+    struct sigaction action = {.sa_handler = request_stop, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    driver_result *result = allocate(sizeof *result);
+    failure why;
+    bool is_complete = driver_run(&options, mix, result, &why);
+    if (meter.is_terminal && meter.elapsed_ns)
+        fputs("\r\033[K", stderr);
+    run_summary run = {self->mix, flights->count, &options, result, is_complete ? NULL : why.text};
+    int status = report(&run, self->wants_json);
+    free(result);
+    mix->destroy(mix);
+    return status;
+}
+
+// A connection takes two descriptors. ZeroMQ would wait in silence for the second.
+static bool allow_descriptors(uint64_t connections, failure *why) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
+        return true;
+    limit.rlim_cur = limit.rlim_max;
+    setrlimit(RLIMIT_NOFILE, &limit);
+    return limit.rlim_max >= 2 * connections + 32 ||
+           fail(why, "%" PRIu64 " connections need more open files; raise 'ulimit -n'",
+                connections);
+}
+
+int main(int argc, char **argv) {
+    settings self = {.endpoint = TP360_DEFAULT_ENDPOINT,
+                     .mix = "book",
+                     .flight_limit = UINT32_MAX,
+                     .seed = clock_read_ns(CLOCK_REALTIME),
+                     .wait_s = DEFAULT_WAIT_S,
+                     .seconds = DEFAULT_SECONDS};
+    int status = parse_options(&self, argc, argv);
+    if (status >= 0)
+        return status;
+    flight_list flights = {0};
+    failure why;
+    if (allow_descriptors(self.connections, &why) &&
+        flights_fetch(&flights, self.endpoint, (int)self.wait_s * 1000, &why)) {
+        flights_thin(&flights, self.flight_limit);
+        status = run_mix(&self, &flights);
+    } else {
+        fprintf(stderr, "tp360-loadgen: %s\n", why.text);
+        status = EXIT_FAILURE;
+    }
+    flights_free(&flights);
+    return status;
+}
