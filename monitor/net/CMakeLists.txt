@@ -1,0 +1,1 @@
+tp360_library(net base online store supervisor lib::zmq)

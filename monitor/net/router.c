@@ -1,0 +1,140 @@
+// A route is the peer's identity and the request's envelope: frames, each after a length byte.
+#include "monitor/net/router.h"
+
+#include "emu360/base/memory.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <zmq.h>
+
+enum {
+    ROUTE_LIMIT_BYTES = 1024,
+    UNREAD_REPLY_LIMIT = 65536, // For each peer.
+    CONNECT_BACKLOG = 4096,
+    LINGER_MS = 500,
+};
+
+struct router {
+    void *context, *socket;
+    zmq_msg_t frame;
+    uint8_t route[ROUTE_LIMIT_BYTES];
+    char endpoint[256];
+};
+
+static bool set_option(const router *self, int option, int value) {
+    return zmq_setsockopt(self->socket, option, &value, sizeof value) == 0;
+}
+
+router *router_new(const char *endpoint, failure *why) {
+    router *self = allocate(sizeof *self);
+    zmq_msg_init(&self->frame);
+    self->context = zmq_ctx_new();
+    self->socket = zmq_socket(self->context, ZMQ_ROUTER);
+    int64_t frame_limit = FRAME_LIMIT_BYTES;
+    size_t endpoint_size = sizeof self->endpoint;
+    // HANDOVER lets a client that names itself come back before its old connection is seen to die.
+    // Keepalive is TCP's, because ZeroMQ's heartbeats can abort a process with a full queue.
+    if (self->socket && set_option(self, ZMQ_ROUTER_MANDATORY, 1) &&
+        set_option(self, ZMQ_ROUTER_HANDOVER, 1) && set_option(self, ZMQ_TCP_KEEPALIVE, 1) &&
+        set_option(self, ZMQ_SNDHWM, UNREAD_REPLY_LIMIT) &&
+        set_option(self, ZMQ_BACKLOG, CONNECT_BACKLOG) && set_option(self, ZMQ_LINGER, LINGER_MS) &&
+        set_option(self, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
+        zmq_setsockopt(self->socket, ZMQ_MAXMSGSIZE, &frame_limit, sizeof frame_limit) == 0 &&
+        zmq_bind(self->socket, endpoint) == 0 &&
+        zmq_getsockopt(self->socket, ZMQ_LAST_ENDPOINT, self->endpoint, &endpoint_size) == 0)
+        return self;
+    failure_set(why, "cannot listen on %s: %s; %s", endpoint, zmq_strerror(errno),
+                errno == EADDRINUSE ? "stop the other service or choose another --listen"
+                                    : "an endpoint looks like tcp://127.0.0.1:3600");
+    router_destroy(self);
+    return NULL;
+}
+
+void router_destroy(router *self) {
+    zmq_msg_close(&self->frame);
+    if (self->socket)
+        zmq_close(self->socket);
+    while (zmq_ctx_term(self->context) != 0 && errno == EINTR) {
+    }
+    free(self);
+}
+
+const char *router_endpoint(const router *self) {
+    return self->endpoint;
+}
+
+bool endpoint_is_local(const char *endpoint) {
+    char host[64];
+    struct in_addr address;
+    if (strncmp(endpoint, "ipc://", 6) == 0 || strncmp(endpoint, "tcp://[::1]:", 12) == 0)
+        return true;
+    if (sscanf(endpoint, "tcp://%63[^:]", host) != 1)
+        return false;
+    return strcmp(host, "lo") == 0 ||
+           (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == 127);
+}
+
+static bool receive_frame(router *self) {
+    while (zmq_msg_recv(&self->frame, self->socket, ZMQ_DONTWAIT) < 0)
+        if (errno != EINTR)
+            return false;
+    return true;
+}
+
+bool router_receive(router *self, router_message *message) {
+    size_t route_bytes = 0, envelope_bytes = 0, frame_count = 0, envelope_frames = 0;
+    bool fits = true;
+    for (;; frame_count++) {
+        if (!receive_frame(self))
+            return false;
+        if (!zmq_msg_more(&self->frame))
+            break;
+        size_t length = zmq_msg_size(&self->frame);
+        fits = fits && length <= UINT8_MAX && route_bytes + 1 + length <= ROUTE_LIMIT_BYTES;
+        if (!fits)
+            continue;
+        self->route[route_bytes] = (uint8_t)length;
+        memcpy(self->route + route_bytes + 1, zmq_msg_data(&self->frame), length);
+        route_bytes += 1 + length;
+        // The envelope runs to the first empty frame; without one it is the identity alone.
+        if (frame_count == 0 || (length == 0 && envelope_frames == 1)) {
+            envelope_bytes = route_bytes;
+            envelope_frames = frame_count + 1;
+        }
+    }
+    *message = (router_message){.route = {self->route, envelope_bytes},
+                                .frame = {zmq_msg_data(&self->frame), zmq_msg_size(&self->frame)},
+                                .well_formed = envelope_frames == frame_count};
+    return true;
+}
+
+static bool send_frame(const router *self, const uint8_t *data, size_t length, int flags) {
+    while (zmq_send(self->socket, data, length, flags | ZMQ_DONTWAIT) < 0)
+        if (errno != EINTR)
+            return false;
+    return true;
+}
+
+void router_send(router *self, byte_span route, byte_span frame) {
+    // After a refused identity, the next frame would be taken for another peer's identity.
+    for (size_t at = 0; at < route.length; at += 1U + route.data[at])
+        if (!send_frame(self, route.data + at + 1, route.data[at], ZMQ_SNDMORE))
+            return;
+    send_frame(self, frame.data, frame.length, 0);
+}
+
+int router_descriptor(const router *self) {
+    int descriptor = -1;
+    size_t size = sizeof descriptor;
+    zmq_getsockopt(self->socket, ZMQ_FD, &descriptor, &size);
+    return descriptor;
+}
+
+bool router_has_input(router *self) {
+    int events = 0;
+    size_t size = sizeof events;
+    // An interrupted call says nothing, so the caller must look again.
+    return zmq_getsockopt(self->socket, ZMQ_EVENTS, &events, &size) != 0 || (events & ZMQ_POLLIN);
+}

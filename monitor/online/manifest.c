@@ -1,0 +1,264 @@
+// Reads manifest.ini. inih splits the lines; the tables here say what each section may hold.
+#include "monitor/online/manifest.h"
+
+#include "emu360/base/ebcdic.h"
+#include "emu360/base/memory.h"
+#include "emu360/base/text.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+enum {
+    MANIFEST_LIMIT_BYTES = 1 << 20,
+    LONGEST_LIMIT_MS = 3600000
+};
+
+typedef enum {
+    IN_APPLICATION,
+    IN_TRANSACTION,
+    IN_MODULE,
+    IN_FILE
+} section_kind;
+typedef enum {
+    AS_TEXT,
+    AS_NAME,
+    AS_NUMBER,
+    AS_USABILITY
+} value_kind;
+
+static const char *const section_names[] = {"application", "transaction", "module", "file"};
+
+static const struct setting {
+    section_kind section;
+    value_kind kind;
+    const char *key;
+    size_t offset;
+    uint32_t least, most;
+} settings[] = {
+    {IN_APPLICATION, AS_TEXT, "name", offsetof(application, name), 0, 0},
+    {IN_APPLICATION, AS_TEXT, "macros", offsetof(application, macro_folder), 0, 0},
+    {IN_APPLICATION, AS_NUMBER, "work_area", offsetof(application, work_area_bytes), 0,
+     WORK_AREA_LIMIT_BYTES},
+    {IN_TRANSACTION, AS_NAME, "module", offsetof(transaction_type, module), 0, 0},
+    {IN_TRANSACTION, AS_NUMBER, "priority", offsetof(transaction_type, priority), 8, 14},
+    {IN_TRANSACTION, AS_NUMBER, "cpu_limit_ms", offsetof(transaction_type, cpu_limit_ms), 1,
+     LONGEST_LIMIT_MS},
+    {IN_TRANSACTION, AS_NUMBER, "wait_limit_ms", offsetof(transaction_type, wait_limit_ms), 1,
+     LONGEST_LIMIT_MS},
+    {IN_TRANSACTION, AS_NUMBER, "storage_limit_kb", offsetof(transaction_type, storage_limit_kb),
+     128, 12288},
+    {IN_MODULE, AS_TEXT, "source", offsetof(module_declaration, source), 0, 0},
+    {IN_MODULE, AS_USABILITY, "usability", offsetof(module_declaration, usability), 0, 0},
+    {IN_FILE, AS_NUMBER, "key", offsetof(file_declaration, key_bytes), 1, KEY_LIMIT_BYTES},
+    {IN_FILE, AS_NUMBER, "record", offsetof(file_declaration, record_bytes), 1, RECORD_LIMIT_BYTES},
+};
+
+static const transaction_type transaction_defaults = {
+    .priority = 11, .cpu_limit_ms = 1000, .wait_limit_ms = 10000, .storage_limit_kb = 1024};
+
+typedef struct {
+    application *into;
+    const char *unread;
+    unsigned line;
+    section_kind section;
+    void *declaration; // What the present section fills; NULL before the first.
+    uint32_t keys_seen;
+    bool failed;
+    failure *why;
+} manifest_reader;
+
+static bool parse_name(manifest_reader *self, const char *text, declared_name *name) {
+    size_t length = strlen(text);
+    bool valid = length >= 1 && length <= NAME_BYTES && *text != '$';
+    for (size_t at = 0; valid && at < length; at++) {
+        valid = isalnum((unsigned char)text[at]) || strchr("@#$", text[at]);
+        name->text[at] = (char)toupper((unsigned char)text[at]);
+    }
+    if (!valid)
+        return fail(self->why,
+                    "'%s' is not a name: use 1 to 8 letters, digits, @, # or $, but not $ first",
+                    text);
+    ebcdic_pad(name->ebcdic, NAME_BYTES, name->text);
+    name->line = self->line;
+    return true;
+}
+
+// Appends a zeroed declaration to `items` and makes it the one being filled.
+static bool declare(manifest_reader *self, void *items, size_t *count, size_t item_size,
+                    size_t limit, const char *name) {
+    if (*count == limit)
+        return fail(self->why, "more than %zu [%s] sections", limit, section_names[self->section]);
+    declared_name *added = self->declaration = (uint8_t *)items + *count * item_size;
+    if (self->section == IN_TRANSACTION)
+        *(transaction_type *)self->declaration = transaction_defaults;
+    if (!parse_name(self, name, added))
+        return false;
+    for (size_t at = 0; at < *count; at++) {
+        const declared_name *earlier = (const void *)((uint8_t *)items + at * item_size);
+        if (strcmp(earlier->text, added->text) == 0)
+            return fail(self->why, "%s is declared already, on line %u", added->text,
+                        earlier->line);
+    }
+    ++*count;
+    return true;
+}
+
+static bool begin_section(manifest_reader *self, const char *line) {
+    char kind[32] = "", name[64] = "", close = 0;
+    if (sscanf(line, "[ %31[^] \t] %c", kind, &close) == 2 && close != ']')
+        sscanf(line, "[ %*s %63[^] \t] %c", name, &close);
+    size_t found = 0;
+    while (found < COUNT_OF(section_names) && strcasecmp(kind, section_names[found]) != 0)
+        found++;
+    if (close != ']' || found == COUNT_OF(section_names) || (found == IN_APPLICATION) == !!*name)
+        return fail(self->why, "a section is [application], [transaction CODE], [module NAME] or "
+                               "[file NAME]");
+    application *into = self->into;
+    self->section = (section_kind)found;
+    self->keys_seen = 0;
+    switch (self->section) {
+    case IN_TRANSACTION:
+        return declare(self, into->transactions, &into->transaction_count,
+                       sizeof *into->transactions, APPLICATION_ENTRY_LIMIT, name);
+    case IN_MODULE:
+        return declare(self, into->modules, &into->module_count, sizeof *into->modules,
+                       APPLICATION_ENTRY_LIMIT, name);
+    case IN_FILE:
+        return declare(self, into->files, &into->file_count, sizeof *into->files,
+                       APPLICATION_FILE_LIMIT, name);
+    default:
+        self->declaration = into;
+        return true;
+    }
+}
+
+static bool parse_usability(manifest_reader *self, const char *value, module_usability *usability) {
+    static const struct {
+        const char *word;
+        module_usability meaning;
+    } words[] = {
+        {"reenterable", MODULE_REENTERABLE},
+        {"rent", MODULE_REENTERABLE},
+        {"serially-reusable", MODULE_SERIALLY_REUSABLE},
+        {"reus", MODULE_SERIALLY_REUSABLE},
+        {"not-reusable", MODULE_NOT_REUSABLE},
+    };
+    for (size_t at = 0; at < COUNT_OF(words); at++)
+        if (strcasecmp(value, words[at].word) == 0) {
+            *usability = words[at].meaning;
+            return true;
+        }
+    return fail(self->why, "usability is reenterable, serially-reusable or not-reusable, not '%s'",
+                value);
+}
+
+static bool store_value(manifest_reader *self, const struct setting *setting, const char *value) {
+    void *field = (uint8_t *)self->declaration + setting->offset;
+    uint64_t number;
+    switch (setting->kind) {
+    case AS_TEXT:
+        free(*(char **)field);
+        *(char **)field = copy_text(value);
+        return true;
+    case AS_NAME:
+        return parse_name(self, value, field);
+    case AS_USABILITY:
+        return parse_usability(self, value, field);
+    default:
+        if (!parse_unsigned(value, setting->least, setting->most, &number))
+            return fail(self->why, "%s is a number from %u to %u, not '%s'", setting->key,
+                        setting->least, setting->most, value);
+        *(uint32_t *)field = (uint32_t)number;
+        return true;
+    }
+}
+
+static bool apply_setting(manifest_reader *self, const char *key, const char *value) {
+    if (!self->declaration)
+        return fail(self->why, "'%s' stands before the first [section]", key);
+    for (size_t at = 0; at < COUNT_OF(settings); at++) {
+        if (settings[at].section != self->section || strcasecmp(settings[at].key, key) != 0)
+            continue;
+        if (self->keys_seen & 1U << at)
+            return fail(self->why, "%s is given twice", settings[at].key);
+        self->keys_seen |= 1U << at;
+        return store_value(self, &settings[at], value);
+    }
+    failure_set(self->why, "[%s] has no key '%s'; its keys are", section_names[self->section], key);
+    for (size_t at = 0; at < COUNT_OF(settings); at++)
+        if (settings[at].section == self->section)
+            failure_set(self->why, "%s %s", self->why->text, settings[at].key);
+    return false;
+}
+
+static int take_setting(void *context, const char *section, const char *key, const char *value) {
+    (void)section;
+    manifest_reader *self = context;
+    self->failed = !apply_setting(self, key, value);
+    return 1;
+}
+
+// Feeds inih a line at a time. It reports neither line numbers nor sections without keys, so both
+// are noted here; and it would take an indented line as a continuation, so indents are dropped.
+static char *next_line(char *line, int size, void *context) {
+    manifest_reader *self = context;
+    if (self->failed || !*self->unread)
+        return NULL;
+    self->line++;
+    const char *start = self->unread + strspn(self->unread, " \t");
+    size_t length = strcspn(start, "\n");
+    self->unread = start + length + (start[length] == '\n');
+    if (*start == '#' || *start == ';')
+        length = 0;
+    if (length + 2 > (size_t)size) {
+        self->failed = !fail(self->why, "the line is longer than %d bytes", size - 2);
+        return NULL;
+    }
+    snprintf(line, (size_t)size, "%.*s\n", (int)length, start);
+    self->failed = *line == '[' && !begin_section(self, line);
+    return self->failed ? NULL : line;
+}
+
+// Sets self->line to the declaration at fault.
+static bool check_complete(manifest_reader *self) {
+    const application *app = self->into;
+    for (size_t at = 0; at < app->transaction_count; at++) {
+        self->line = app->transactions[at].code.line;
+        if (!app->transactions[at].module.line)
+            return fail(self->why, "this transaction needs 'module = NAME'");
+    }
+    for (size_t at = 0; at < app->module_count; at++) {
+        self->line = app->modules[at].name.line;
+        if (!app->modules[at].source || !*app->modules[at].source)
+            return fail(self->why, "this module needs 'source = FILE'");
+    }
+    for (size_t at = 0; at < app->file_count; at++) {
+        self->line = app->files[at].name.line;
+        if (!app->files[at].key_bytes || app->files[at].record_bytes < app->files[at].key_bytes)
+            return fail(self->why, "this file needs 'key = N', and 'record = N' no smaller");
+    }
+    self->line = 1;
+    return app->transaction_count || fail(self->why, "there is no [transaction CODE] section");
+}
+
+bool manifest_read(const char *path, application *into, failure *why) {
+    buffer text = {0};
+    if (!text_file_read(path, MANIFEST_LIMIT_BYTES, &text, why)) {
+        buffer_free(&text);
+        return false;
+    }
+    into->transactions = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->transactions);
+    into->modules = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->modules);
+    into->files = allocate(APPLICATION_FILE_LIMIT * sizeof *into->files);
+    manifest_reader self = {.into = into, .unread = buffer_text(&text), .why = why};
+    int malformed_line = ini_parse_stream(next_line, &self, take_setting, &self);
+    buffer_free(&text);
+    if (malformed_line)
+        return fail(why, "%s:%d: expected 'key = value' or a [section]", path, malformed_line);
+    if (self.failed || !check_complete(&self))
+        return fail(why, "%s:%u: %s", path, self.line, why->text);
+    return true;
+}

@@ -1,0 +1,231 @@
+// The SVCs behind the master-file macros and REPLY.
+//
+// SVC 250: register 15 addresses a function byte, a spare byte and the file's name; register 1 the
+// area; register 0 has its length; register 14 has MATCH.
+// SVC 251: register 15 has the function; registers 1 and 0 the text and its length.
+#include "monitor/online/region.h"
+
+#include "emu360/base/ebcdic.h"
+
+enum {
+    SVC_MASTER_FILE = 250,
+    SVC_REPLY = 251
+};
+
+typedef enum {
+    MF_READ = 1,
+    MF_READ_WITH_HOLD,
+    MF_BROWSE,
+    MF_BROWSE_NEXT,
+    MF_ADD,
+    MF_UPDATE,
+    MF_DELETE,
+    MF_SERIAL,
+    MF_BACK_OUT,
+} master_file_function;
+
+typedef enum {
+    REPLY_LINE,
+    REPLY_BYTES,
+    REPLY_RESET
+} reply_function;
+
+enum {
+    REQUEST_BYTES = 2 + NAME_BYTES,
+    CODE_NO_RECORD = 4,
+    CODE_CUT_SHORT = 8
+};
+
+#define ABEND_BAD_REQUEST SYSTEM_ABEND(0x1FA)
+#define ABEND_BAD_AREA SYSTEM_ABEND(0x2FA)
+#define ABEND_BAD_LENGTH SYSTEM_ABEND(0x3FA)
+#define ABEND_TOO_LARGE SYSTEM_ABEND(0x4FA)
+#define ABEND_NO_SERIAL SYSTEM_ABEND(0x5FA)
+#define ABEND_BAD_REPLY_REQUEST SYSTEM_ABEND(0x1FB)
+#define ABEND_BAD_REPLY_AREA SYSTEM_ABEND(0x2FB)
+#define ABEND_REPLY_TOO_LONG SYSTEM_ABEND(0x4FB)
+
+typedef struct {
+    task *caller;
+    uint32_t *registers;
+    unit_of_work *unit;
+    master_file_function function;
+    store_file file;
+    const file_declaration *declared;
+} file_request;
+
+static void conclude(const file_request *request, unit_result result) {
+    if (result == UNIT_TOO_LARGE)
+        task_abend(request->caller, ABEND_TOO_LARGE,
+                   "the transaction changes more than %d MiB or touches more than %d keys",
+                   UNIT_CHANGE_LIMIT_BYTES >> 20, UNIT_KEY_LIMIT);
+    else if (result == UNIT_STORE_FAILED) // The service is about to stop; no reply will leave.
+        task_restart(request->unit->top);
+    else if (result != UNIT_WAITS)
+        request->registers[15] = result == UNIT_DONE ? 0 : CODE_NO_RECORD;
+}
+
+static bool check_length(const file_request *request, uint32_t length, uint32_t most) {
+    const file_declaration *file = request->declared;
+    if (length < file->key_bytes || length > most)
+        task_abend(request->caller, ABEND_BAD_LENGTH,
+                   "length %u does not suit file %s, with keys of %u bytes and records up to %u",
+                   length, file->name.text, file->key_bytes, file->record_bytes);
+    return length >= file->key_bytes && length <= most;
+}
+
+static void reject_area(const file_request *request) {
+    task_abend(request->caller, ABEND_BAD_AREA, "the area for file %s, at %06X, is not the task's",
+               request->declared->name.text, request->registers[1] & ADDRESS_MASK);
+}
+
+static unit_result find_record(const file_request *request, store_record *record) {
+    unit_of_work *unit = request->unit;
+    byte_span key = record->key;
+    if (request->function == MF_READ)
+        return unit_read(unit, request->file, key, &record->value);
+    if (request->function == MF_READ_WITH_HOLD)
+        return unit_read_with_hold(unit, request->caller, request->file, key, &record->value);
+    return unit_browse(unit, request->file, key, request->function == MF_BROWSE,
+                       request->registers[14], record);
+}
+
+static void read_record(const file_request *request) {
+    uint32_t *registers = request->registers;
+    uint32_t area_bytes = registers[0], key_bytes = request->declared->key_bytes;
+    if (!check_length(request, area_bytes, ADDRESS_MASK))
+        return;
+    if (request->function >= MF_BROWSE && registers[14] > key_bytes) {
+        task_abend(request->caller, ABEND_BAD_LENGTH, "MATCH=%u is longer than the key of file %s",
+                   registers[14], request->declared->name.text);
+        return;
+    }
+    uint8_t *area = task_storable(request->caller, registers[1], area_bytes);
+    if (!area) {
+        reject_area(request);
+        return;
+    }
+    store_record record = {.key = {area, key_bytes}};
+    unit_result result = find_record(request, &record);
+    conclude(request, result);
+    if (result != UNIT_DONE)
+        return;
+    size_t room = area_bytes - key_bytes;
+    if (record.key.data != area)
+        memcpy(area, record.key.data, key_bytes);
+    if (record.value.length)
+        memcpy(area + key_bytes, record.value.data,
+               record.value.length < room ? record.value.length : room);
+    registers[0] = key_bytes + (uint32_t)record.value.length;
+    if (record.value.length > room)
+        registers[15] = CODE_CUT_SHORT;
+}
+
+static void write_record(const file_request *request, write_kind kind) {
+    uint32_t key_bytes = request->declared->key_bytes;
+    uint32_t length = kind == WRITE_DELETE ? key_bytes : request->registers[0];
+    if (!check_length(request, length, request->declared->record_bytes))
+        return;
+    const uint8_t *area = task_fetchable(request->caller, request->registers[1], length);
+    if (!area) {
+        reject_area(request);
+        return;
+    }
+    store_record record = {{area, key_bytes}, {area + key_bytes, length - key_bytes}};
+    conclude(request, unit_write(request->unit, request->caller, kind, request->file, record));
+}
+
+static void give_serial(online *region, const file_request *request) {
+    request->registers[1] = catalog_next_serial(region->files, request->file);
+    request->registers[15] = 0;
+    if (!request->registers[1])
+        task_abend(request->caller, ABEND_NO_SERIAL, "the serial numbers of file %s are used up",
+                   request->declared->name.text);
+}
+
+static bool find_file(const application *app, const uint8_t *name, file_request *request) {
+    for (store_file file = 0; file < app->file_count; file++)
+        if (memcmp(app->files[file].name.ebcdic, name, NAME_BYTES) == 0) {
+            request->file = file;
+            request->declared = &app->files[file];
+            return true;
+        }
+    char text[NAME_BYTES + 1];
+    task_abend(request->caller, ABEND_BAD_REQUEST, "the manifest has no [file %s]",
+               ebcdic_name(text, name, NAME_BYTES));
+    return false;
+}
+
+static void master_file_service(task *caller, void *context) {
+    online *region = context;
+    uint32_t *registers = task_cpu(caller)->gpr;
+    const uint8_t *list = task_fetchable(caller, registers[15], REQUEST_BYTES);
+    if (task_step(caller) != region->step || !list || *list < MF_READ || *list > MF_BACK_OUT) {
+        task_abend(caller, ABEND_BAD_REQUEST,
+                   "SVC 250 without a transaction's master-file request");
+        return;
+    }
+    transaction *owner = task_owner(caller);
+    file_request request = {caller, registers, &owner->unit, (master_file_function)*list, 0, NULL};
+    if (request.function == MF_BACK_OUT) {
+        unit_back_out(&owner->unit);
+        transaction_restore_work_area(owner);
+        registers[15] = 0;
+    } else if (!find_file(region->options.app, list + 2, &request)) {
+        return;
+    } else if (request.function <= MF_BROWSE_NEXT) {
+        read_record(&request);
+    } else if (request.function == MF_SERIAL) {
+        give_serial(region, &request);
+    } else {
+        write_record(&request, request.function == MF_ADD      ? WRITE_ADD
+                               : request.function == MF_UPDATE ? WRITE_UPDATE
+                                                               : WRITE_DELETE);
+    }
+}
+
+static void add_to_reply(task *caller, transaction *owner, bool as_line) {
+    const uint32_t *registers = task_cpu(caller)->gpr;
+    size_t length = registers[0];
+    const uint8_t *text = task_fetchable(caller, registers[1], registers[0]);
+    if (length && !text) {
+        task_abend(caller, ABEND_BAD_REPLY_AREA, "the %u bytes of reply at %06X are not the task's",
+                   registers[0], registers[1] & ADDRESS_MASK);
+        return;
+    }
+    while (as_line && length && text[length - 1] == EBCDIC_BLANK)
+        length--;
+    bool feed = as_line && owner->reply_has_line;
+    if (owner->reply.length + feed + length > DATA_LIMIT_BYTES) {
+        task_abend(caller, ABEND_REPLY_TOO_LONG, "the reply is longer than %d bytes",
+                   DATA_LIMIT_BYTES);
+        return;
+    }
+    if (feed)
+        buffer_append_byte(&owner->reply, EBCDIC_LINE_FEED);
+    buffer_append(&owner->reply, text, length);
+    owner->reply_has_line |= as_line || length;
+}
+
+static void reply_service(task *caller, void *context) {
+    const online *region = context;
+    uint32_t *registers = task_cpu(caller)->gpr;
+    if (task_step(caller) != region->step || registers[15] > REPLY_RESET) {
+        task_abend(caller, ABEND_BAD_REPLY_REQUEST,
+                   "SVC 251 without a transaction's REPLY request");
+        return;
+    }
+    transaction *owner = task_owner(caller);
+    if (registers[15] == REPLY_RESET) {
+        owner->reply.length = 0;
+        owner->reply_has_line = false;
+    } else {
+        add_to_reply(caller, owner, registers[15] == REPLY_LINE);
+    }
+    registers[15] = 0;
+}
+
+void install_services(online *self) {
+    supervisor_set_svc(self->options.system, SVC_MASTER_FILE, master_file_service, self);
+    supervisor_set_svc(self->options.system, SVC_REPLY, reply_service, self);
+}

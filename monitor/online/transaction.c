@@ -1,0 +1,258 @@
+// A transaction from its turn to its reply. Exactly once rests on two things: a terminal has one
+// request at a time past transaction_start, and the terminal's record, with the reply in it, is
+// part of the same commit as the changes.
+#include "monitor/online/region.h"
+
+#include "emu360/base/ebcdic.h"
+#include "monitor/online/terminal_record.h"
+
+#include <inttypes.h>
+
+enum {
+    RESTART_LIMIT = 16
+};
+
+// The transaction block, as the TXBLOCK macro maps it.
+enum {
+    TX_INPUT = 0,
+    TX_INPUT_LENGTH = 4,
+    TX_WORK_AREA = 8,
+    TX_WORK_AREA_LENGTH = 12,
+    TX_DATE = 16,
+    TX_TIME = 20,
+    TX_CODE = 24,
+    TX_FLAGS = 32,
+    TX_TERMINAL_LENGTH = 34,
+    TX_TERMINAL = 36,
+    TX_BYTES = 104,
+    TX_FLAG_BINARY = 0x80,
+};
+
+static wire_reply reply_for(transaction *self, Tp360__V1__Status status) {
+    wire_reply reply = TP360__V1__REPLY__INIT;
+    reply.terminal = (char *)self->terminal_key + 1;
+    reply.sequence = self->sequence;
+    reply.status = status;
+    return reply;
+}
+
+// Every reply waits for all commits so far. That covers what the task wrote and what it read, and
+// keeps a terminal's replies in order.
+static void finish(transaction *self, byte_span frame) {
+    online *region = self->region;
+    outbox_add(&region->replies, store_committed(region->options.master), buffer_span(&self->route),
+               frame);
+    transaction_retire(self);
+}
+
+static void finish_unrun(transaction *self, Tp360__V1__Status status, const char *message) {
+    wire_reply reply = reply_for(self, status);
+    reply.message = (char *)message;
+    self->region->counts.busy += status == STATUS(BUSY);
+    finish(self, pack_reply(self->region, &reply));
+}
+
+// ---- The end of the task
+
+static void commit_and_finish(transaction *self, const wire_reply *reply, byte_span work_area) {
+    online *region = self->region;
+    byte_span frame = pack_reply(region, reply);
+    store_change terminal_change = {.file = catalog_terminal_file(region->options.app),
+                                    .key = self->terminal.key};
+    if (has_terminal(self)) {
+        terminal_record record = {self->sequence, self->content_hash, region->unix_time_s,
+                                  work_area, frame};
+        terminal_record_encode(&record, &region->record);
+        terminal_change.value = buffer_span(&region->record);
+    }
+    unit_commit(&self->unit, has_terminal(self) ? &terminal_change : NULL);
+    unit_end(&self->unit);
+    finish(self, frame);
+}
+
+static void end_normally(transaction *self, task *top, uint32_t return_code) {
+    online *region = self->region;
+    wire_reply reply = reply_for(self, STATUS(DONE));
+    reply.return_code = return_code;
+    buffer *data = &self->reply;
+    if (!self->binary) {
+        data = &region->text;
+        data->length = 0;
+        utf8_from_ebcdic(data, buffer_span(&self->reply));
+    }
+    reply.data = (ProtobufCBinaryData){data->length, data->data};
+    region->counts.committed++;
+    commit_and_finish(
+        self, &reply,
+        (byte_span){task_fetchable(top, self->work_area_address, self->work_area_bytes),
+                    self->work_area_bytes});
+}
+
+static void end_abnormally(transaction *self, uint32_t completion_code, const char *reason) {
+    online *region = self->region;
+    char code[6];
+    wire_reply reply = reply_for(self, STATUS(ABENDED));
+    reply.abend_code = abend_code_text(completion_code, code);
+    reply.message = (char *)reason;
+    failure line;
+    failure_set(&line, "%s from terminal '%s': ABEND %s: %s", self->type->code.text, reply.terminal,
+                code, reason);
+    region->options.log(region->options.context, line.text);
+    region->counts.abended++;
+    unit_back_out(&self->unit);
+    commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));
+}
+
+static void run_again(transaction *self, transaction_queue *queue) {
+    unit_end(&self->unit);
+    if (!self->block_bytes) {
+        finish_unrun(self, STATUS(BUSY), "main storage is short; send it again later");
+    } else if (self->unit.restarts++ == RESTART_LIMIT) {
+        finish_unrun(self, STATUS(BUSY), "it kept colliding with other transactions");
+    } else {
+        self->region->counts.restarts++;
+        self->expiry_ns = UINT64_MAX; // It did start in time.
+        queue_append(queue, self);
+    }
+}
+
+static void task_ended(task *top, const task_end *end) {
+    transaction *self = task_owner(top);
+    online *region = self->region;
+    region->running_count--;
+    region->running_bytes -= self->block_bytes;
+    for (transaction *yielded; (yielded = queue_take(&self->yielded));)
+        queue_append(&region->startable, yielded);
+
+    unit_of_work *elder;
+    if (end->kind == TASK_RESTARTS || self->unit.outdated || !self->block_bytes || region->closing)
+        run_again(self, &region->startable);
+    else if (end->kind == TASK_ABENDED)
+        end_abnormally(self, end->code, end->reason);
+    else if (!task_fetchable(top, self->work_area_address, self->work_area_bytes))
+        end_abnormally(self, SYSTEM_ABEND(0x2FA), "the program freed its work area");
+    else if ((elder = unit_must_yield_to(&self->unit)))
+        run_again(self, &((transaction *)elder)->yielded);
+    else
+        end_normally(self, top, end->code);
+}
+
+// ---- The start of the task
+
+void transaction_restore_work_area(transaction *self) {
+    uint8_t *area = task_storable(self->unit.top, self->work_area_address, self->work_area_bytes);
+    if (!area)
+        return;
+    memset(area, 0, self->work_area_bytes);
+    if (self->saved_work_area.length)
+        memcpy(area, self->saved_work_area.data, self->saved_work_area.length);
+}
+
+// One piece of storage holds the block, the work area and the message.
+static bool give_transaction_block(transaction *self, task *top) {
+    const online *region = self->region;
+    // A stored work area stays whole even if the manifest has since made them smaller.
+    self->work_area_bytes = region->options.app->work_area_bytes;
+    if (self->work_area_bytes < self->saved_work_area.length)
+        self->work_area_bytes = (uint32_t)self->saved_work_area.length;
+    uint32_t input_offset = TX_BYTES + ((self->work_area_bytes + 7) & ~7U);
+    uint32_t length = input_offset + (uint32_t)self->input.length;
+    uint32_t address = task_getmain(top, length);
+    if (!address)
+        return false;
+    self->block_bytes = length;
+    self->work_area_address = address + TX_BYTES;
+    task_cpu(top)->gpr[1] = address;
+
+    uint8_t *block = task_storable(top, address, length);
+    size_t name_bytes = self->terminal.key.length - 1;
+    store_be32(block + TX_INPUT, address + input_offset);
+    store_be32(block + TX_INPUT_LENGTH, (uint32_t)self->input.length);
+    store_be32(block + TX_WORK_AREA, self->work_area_address);
+    store_be32(block + TX_WORK_AREA_LENGTH, self->work_area_bytes);
+    store_be32(block + TX_DATE, (uint32_t)region->business_date);
+    store_be32(block + TX_TIME, region->unix_time_s);
+    memcpy(block + TX_CODE, self->type->code.ebcdic, NAME_BYTES);
+    block[TX_FLAGS] = self->binary ? TX_FLAG_BINARY : 0;
+    store_be16(block + TX_TERMINAL_LENGTH, (uint16_t)name_bytes);
+    memcpy(block + TX_TERMINAL, self->terminal_key + 1, name_bytes);
+    if (self->saved_work_area.length)
+        memcpy(block + TX_BYTES, self->saved_work_area.data, self->saved_work_area.length);
+    if (self->input.length)
+        memcpy(block + input_offset, self->input.data, self->input.length);
+    return true;
+}
+
+static void attach(transaction *self) {
+    online *region = self->region;
+    const transaction_type *type = self->type;
+    attach_options options = {.priority = (uint8_t)type->priority,
+                              .cpu_limit_ns = type->cpu_limit_ms * NS_PER_MS,
+                              .wait_limit_ns = type->wait_limit_ms * NS_PER_MS,
+                              .storage_limit_bytes = type->storage_limit_kb * 1024,
+                              .arrival_number = self->unit.arrival_number,
+                              .owner = self,
+                              .ended = task_ended};
+    memcpy(options.module, type->module.ebcdic, NAME_BYTES);
+    self->reply.length = 0;
+    self->reply_has_line = false;
+    self->block_bytes = 0;
+    self->unit.top = task_attach(region->step, &options);
+    if (!self->unit.top) {
+        run_again(self, &region->startable);
+        return;
+    }
+    if (!give_transaction_block(self, self->unit.top))
+        task_restart(self->unit.top);
+    region->running_count++;
+    region->running_bytes += self->block_bytes;
+}
+
+// Loads the work area, or else answers the request and returns false.
+static bool is_new_request(transaction *self) {
+    online *region = self->region;
+    byte_span stored;
+    terminal_record last;
+    failure why;
+    store_result result =
+        store_get(region->options.master, catalog_terminal_file(region->options.app),
+                  self->terminal.key, &stored);
+    if (result == STORE_NOT_FOUND)
+        return true;
+    if (result == STORE_FAILED || !terminal_record_decode(stored, &last)) {
+        finish_unrun(self, STATUS(BUSY), "the terminal's record cannot be read");
+    } else if (self->sequence > last.sequence) {
+        buffer_append(&self->saved_work_area, last.work_area.data, last.work_area.length);
+        return true;
+    } else if (self->sequence < last.sequence) {
+        failure_set(&why, "the terminal has already sent sequence %" PRIu64, last.sequence);
+        finish_unrun(self, STATUS(STALE), why.text);
+    } else if (self->content_hash != last.content_hash) {
+        finish_unrun(self, STATUS(REFUSED),
+                     "the terminal has used this sequence for another request; use a higher one");
+    } else {
+        region->counts.replayed++;
+        region->record.length = 0;
+        buffer_append(&region->record, last.reply_frame.data, last.reply_frame.length);
+        finish(self, buffer_span(&region->record));
+    }
+    return false;
+}
+
+static bool has_expired(const transaction *self) {
+    time_source *time = self->region->options.time;
+    return self->expiry_ns != UINT64_MAX && time->monotonic_ns(time) > self->expiry_ns;
+}
+
+void transaction_start(transaction *self) {
+    self->saved_work_area.length = 0;
+    // The replay check comes first, so that a late resend still learns that it ran.
+    if (has_terminal(self) && !is_new_request(self))
+        return;
+    if (has_expired(self))
+        finish_unrun(self, STATUS(EXPIRED), "it could not start within timeout_ms");
+    else if (self->region->draining)
+        finish_unrun(self, STATUS(BUSY), "the service is stopping");
+    else
+        attach(self);
+}

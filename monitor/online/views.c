@@ -1,0 +1,167 @@
+#include "monitor/online/views.h"
+
+#include "emu360/base/memory.h"
+#include "emu360/base/text.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    VIEW_LIMIT = 4,
+    IDLE_LIMIT_S = 30,
+    SCAN_BYTES = 256 << 10
+};
+
+typedef struct {
+    store_snapshot *snapshot; // NULL for a free place.
+    uint64_t number;
+    uint64_t expiry_ns; // 0 until the client has been given the number.
+    buffer route;
+    char terminal[TERMINAL_NAME_LIMIT_BYTES + 1];
+    uint64_t sequence;
+} view;
+
+struct view_table {
+    online *region;
+    uint64_t last_number;
+    view views[VIEW_LIMIT];
+};
+
+view_table *view_table_new(online *region) {
+    view_table *self = allocate(sizeof *self);
+    self->region = region;
+    // From the clock, so that a number from before a restart finds no view.
+    self->last_number = region->options.time->unix_ns(region->options.time) / NS_PER_US;
+    return self;
+}
+
+static void discard(view *open) {
+    if (open->snapshot)
+        store_snapshot_destroy(open->snapshot);
+    buffer_free(&open->route);
+    *open = (view){0};
+}
+
+void view_table_destroy(view_table *self) {
+    for (size_t at = 0; at < VIEW_LIMIT; at++)
+        discard(&self->views[at]);
+    free(self);
+}
+
+void view_open(view_table *self, byte_span route, const wire_reply *reply) {
+    for (view *place = self->views; place < self->views + VIEW_LIMIT; place++) {
+        if (place->snapshot ||
+            !(place->snapshot = store_snapshot_new(self->region->options.master)))
+            continue;
+        place->number = ++self->last_number;
+        place->sequence = reply->sequence;
+        snprintf(place->terminal, sizeof place->terminal, "%s", reply->terminal);
+        buffer_append(&place->route, route.data, route.length);
+        return;
+    }
+    wire_reply busy = *reply;
+    busy.status = STATUS(BUSY);
+    busy.message = "too many views are open; try again later";
+    reply_at_once(self->region, route, &busy);
+}
+
+static void keep_alive(const view_table *self, view *open) {
+    time_source *time = self->region->options.time;
+    open->expiry_ns = time->monotonic_ns(time) + IDLE_LIMIT_S * NS_PER_S;
+}
+
+static void announce(view_table *self, view *ready) {
+    char number[24];
+    int length = snprintf(number, sizeof number, "%" PRIu64, ready->number);
+    wire_reply reply = TP360__V1__REPLY__INIT;
+    reply.terminal = ready->terminal;
+    reply.sequence = ready->sequence;
+    reply.status = STATUS(DONE);
+    reply.data = (ProtobufCBinaryData){(size_t)length, (uint8_t *)number};
+    reply_at_once(self->region, buffer_span(&ready->route), &reply);
+    keep_alive(self, ready);
+}
+
+void view_table_poll(view_table *self) {
+    for (view *open = self->views; open < self->views + VIEW_LIMIT; open++)
+        if (open->snapshot && !open->expiry_ns && store_snapshot_ready(open->snapshot))
+            announce(self, open);
+        else if (open->expiry_ns && self->region->now_ns >= open->expiry_ns)
+            discard(open);
+}
+
+uint64_t view_table_next_deadline_ns(const view_table *self) {
+    uint64_t deadline_ns = UINT64_MAX;
+    for (const view *open = self->views; open < self->views + VIEW_LIMIT; open++)
+        if (open->expiry_ns && open->expiry_ns < deadline_ns)
+            deadline_ns = open->expiry_ns;
+    return deadline_ns;
+}
+
+static view *find_view(view_table *self, const char *text, failure *why) {
+    uint64_t number;
+    if (parse_unsigned(text, 1, UINT64_MAX, &number))
+        for (view *open = self->views; open < self->views + VIEW_LIMIT; open++)
+            if (open->expiry_ns && open->number == number)
+                return open;
+    failure_set(why, "no such view is open; $VIEW opens one, and %d idle seconds close it",
+                IDLE_LIMIT_S);
+    return NULL;
+}
+
+static bool parse_key(const char *hex, uint8_t *key, size_t key_bytes) {
+    if (strlen(hex) != 2 * key_bytes)
+        return false;
+    for (size_t at = 0; at < key_bytes; at++, hex += 2) {
+        if (!isxdigit((unsigned char)hex[0]) || !isxdigit((unsigned char)hex[1]))
+            return false;
+        key[at] = (uint8_t)strtoul((char[]){hex[0], hex[1], 0}, NULL, 16);
+    }
+    return true;
+}
+
+static bool copy_records(store_snapshot *snapshot, store_file file, uint8_t *key, size_t key_bytes,
+                         buffer *out) {
+    store_record record;
+    while (out->length < SCAN_BYTES) {
+        store_result result =
+            store_snapshot_seek(snapshot, file, (byte_span){key, key_bytes}, !key_bytes, &record);
+        if (result != STORE_FOUND)
+            return result == STORE_NOT_FOUND;
+        store_be16(buffer_extend(out, 2), (uint16_t)(record.key.length + record.value.length));
+        buffer_append(out, record.key.data, record.key.length);
+        buffer_append(out, record.value.data, record.value.length);
+        key_bytes = record.key.length;
+        memcpy(key, record.key.data, key_bytes);
+    }
+    return true;
+}
+
+bool view_scan(view_table *self, const char *operands, buffer *out, failure *why) {
+    char number[24] = "", name[NAME_BYTES + 2] = "", hex[2 * KEY_LIMIT_BYTES + 2] = "";
+    sscanf(operands, "%23s %9s %511s", number, name, hex);
+    view *open = find_view(self, number, why);
+    if (!open)
+        return false;
+    const application *app = self->region->options.app;
+    const file_declaration *file = application_file(app, name);
+    if (!file)
+        return fail(why, "$SCAN takes a view and the name of a file in the manifest");
+    uint8_t key[STORE_KEY_LIMIT_BYTES];
+    if (*hex && !parse_key(hex, key, file->key_bytes))
+        return fail(why, "a key of %s is %u hexadecimal digits", file->name.text,
+                    2 * file->key_bytes);
+    keep_alive(self, open);
+    return copy_records(open->snapshot, (store_file)(file - app->files), key,
+                        *hex ? file->key_bytes : 0, out) ||
+           fail(why, "the master file cannot be read");
+}
+
+bool view_close(view_table *self, const char *operands, failure *why) {
+    view *open = find_view(self, operands, why);
+    if (open)
+        discard(open);
+    return open != NULL;
+}
