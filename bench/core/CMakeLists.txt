@@ -1,0 +1,1 @@
+tp360_benchmark(core base cpu jit asm link m)
