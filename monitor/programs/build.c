@@ -37,9 +37,8 @@ load_module *program_build(const char *path, const build_options *options, buffe
     };
     program_file file;
     load_module *module = NULL;
-    int return_code;
     if (program_file_read(&file, path, options, diagnostics))
-        module = link_module(&file.input, 1, &linking, &return_code);
+        module = program_file_link(&file, &linking);
     program_file_release(&file);
     return module;
 }

@@ -3,14 +3,15 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/paths.h"
 #include "emu360/base/text.h"
+#include "emu360/link/deck.h"
+#include "emu360/link/module_file.h"
 
 #include <libgen.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum {
     FILE_LIMIT_BYTES = 64 << 20,
-    CARD_BYTES = 80,
-    OBJECT_CARD_MARK = 0x02,
     SEVERITY_ERROR = 8,
 };
 
@@ -52,7 +53,8 @@ bool program_file_read(program_file *self, const char *path, const build_options
         buffer_printf(diagnostics, "%s\n", why.text);
         return false;
     }
-    if (is_object_deck(buffer_span(&self->bytes))) {
+    if (module_file_recognize(buffer_span(&self->bytes)) ||
+        is_object_deck(buffer_span(&self->bytes))) {
         self->input.deck = buffer_span(&self->bytes);
         return true;
     }
@@ -65,6 +67,22 @@ bool program_file_read(program_file *self, const char *path, const build_options
     self->input.lines = result->lines;
     self->input.line_count = result->line_count;
     return result->severity < SEVERITY_ERROR;
+}
+
+load_module *program_file_link(const program_file *self, const link_options *linking) {
+    int return_code;
+    if (!module_file_recognize(self->input.deck))
+        return link_module(&self->input, 1, linking, &return_code);
+    failure why;
+    load_module *module = module_file_decode(self->input.deck, &why);
+    if (!module) {
+        buffer_printf(linking->diagnostics, "%s: %s\n", self->input.name, why.text);
+        return NULL;
+    }
+    snprintf(module->name, sizeof module->name, "%s", linking->name);
+    if (linking->usability > module->usability && module->segment_count <= 1)
+        module->usability = linking->usability;
+    return module;
 }
 
 void program_file_release(program_file *self) {

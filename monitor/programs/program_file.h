@@ -14,4 +14,7 @@ typedef struct {
 // Reads the file and assembles it if it is source. Release it whatever the result.
 bool program_file_read(program_file *self, const char *path, const build_options *options,
                        buffer *diagnostics);
+// A saved load module is not linked again: it keeps its aliases, its overlay tree and, unless
+// `linking` asks for more, its usability. Returns NULL after an error.
+load_module *program_file_link(const program_file *self, const link_options *linking);
 void program_file_release(program_file *self);

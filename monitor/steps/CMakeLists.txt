@@ -1,0 +1,1 @@
+tp360_library(steps base isa cpu link supervisor datasets)
