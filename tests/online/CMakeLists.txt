@@ -1,0 +1,1 @@
+tp360_tests(online base client online lib::zmq)
