@@ -1,1 +1,2 @@
 tp360_share(${CMAKE_CURRENT_SOURCE_DIR} apps/reservations)
+add_subdirectory(tool)

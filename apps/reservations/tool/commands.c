@@ -1,0 +1,15 @@
+#include "apps/reservations/tool/commands.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+int report_failure(const failure *why) {
+    fflush(stdout);
+    fprintf(stderr, "tp360-res: %s\n", why->text);
+    return EXIT_FAILURE;
+}
+
+int report_usage(const char *usage, bool was_asked_for) {
+    fputs(usage, was_asked_for ? stdout : stderr);
+    return was_asked_for ? EXIT_SUCCESS : EXIT_USAGE;
+}

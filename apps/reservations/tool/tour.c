@@ -1,0 +1,167 @@
+#include "apps/reservations/tool/tour.h"
+
+#include "apps/reservations/tool/calendar.h"
+#include "apps/reservations/tool/commands.h"
+#include "apps/reservations/tool/rush.h"
+#include "apps/reservations/tool/upload.h"
+#include "emu360/base/ebcdic.h"
+#include "emu360/base/memory.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    SAMPLE_DAYS = 90,
+    DAILY_DEPARTURES = 4,
+    SAMPLE_SEATS = 180,
+    DAYS_AHEAD = 7, // Of the trip that is booked.
+    LAST_SEATS = 40,
+    AGENTS = 400,
+    BUSY_TIME_MS = 1000,
+    READING_PAUSE_US = 700000
+};
+
+// The routes of an airline that does not exist. Each is flown both ways.
+static const struct {
+    const char *airports[2];
+    int minutes[2]; // From local time to local time.
+} routes[] = {
+    {{"JFK", "LAX"}, {195, 505}}, {{"JFK", "ORD"}, {105, 190}}, {{"JFK", "MIA"}, {190, 180}},
+    {{"ORD", "SFO"}, {165, 380}}, {{"BOS", "DEN"}, {160, 355}}, {{"LAX", "SEA"}, {175, 170}},
+};
+
+typedef struct {
+    connection service;
+    scheduled_flight *flights; // The last is the small one that agents rush for.
+    size_t flight_count;
+    tp360_request request;
+    bool is_watched;
+    failure why;
+} tour;
+
+static scheduled_flight sample_flight(int day, size_t route, size_t way, int number, int departs) {
+    scheduled_flight flight = {.departs = (int16_t)departs,
+                               .arrives = (int16_t)(departs + routes[route].minutes[way]),
+                               .seats = SAMPLE_SEATS};
+    store_be16(flight.key + FLIGHT_DATE, (uint16_t)day);
+    ebcdic_pad(flight.key + FLIGHT_ORIGIN, 3, routes[route].airports[way]);
+    ebcdic_pad(flight.key + FLIGHT_DESTINATION, 3, routes[route].airports[1 - way]);
+    ebcdic_pad(flight.key + FLIGHT_CARRIER, FLIGHT_NUMBER - FLIGHT_CARRIER, "ZZ");
+    store_be16(flight.key + FLIGHT_NUMBER, (uint16_t)number);
+    return flight;
+}
+
+static bool load_sample(tour *self) {
+    int today = self->service.today;
+    size_t daily = COUNT_OF(routes) * 2 * DAILY_DEPARTURES;
+    self->flight_count = SAMPLE_DAYS * daily + 1;
+    self->flights = allocate(self->flight_count * sizeof *self->flights);
+    for (size_t at = 0; at + 1 < self->flight_count; at++) {
+        size_t way = at % 2, wave = at / 2 % DAILY_DEPARTURES,
+               route = at % daily / 2 / DAILY_DEPARTURES;
+        self->flights[at] = sample_flight(today + (int)(at / daily), route, way,
+                                          (int)(100 * (route + 1) + 2 * wave + way + 1),
+                                          (int)(7 * 60 + 225 * wave + 10 * route));
+    }
+    scheduled_flight *last = &self->flights[self->flight_count - 1];
+    *last = sample_flight(today + DAYS_AHEAD, 0, 0, 199, 21 * 60 + 30);
+    last->seats = LAST_SEATS;
+    if (!upload_flights(&(upload){0}, &self->service, self->flights, self->flight_count,
+                        &self->why))
+        return false;
+    printf("A service is running at %s with %zu flights of the airline ZZ, from today.\n"
+           "Each message below is a task that runs S/360 code, and is on disk before its reply.\n",
+           self->service.endpoint, self->flight_count);
+    return true;
+}
+
+static void narrate(const tour *self, const char *text) {
+    fflush(stdout);
+    if (self->is_watched)
+        usleep(READING_PAUSE_US);
+    printf(self->is_watched ? "\n\033[1m%s\033[0m\n" : "\n%s\n", text);
+}
+
+static bool enter(tour *self, const char *narration, const char *message) {
+    narrate(self, narration);
+    self->request.sequence++;
+    self->request.data = message;
+    self->request.length = strlen(message);
+    tp360_reply reply;
+    if (!connection_call(&self->service, &self->request, &reply, &self->why))
+        return false;
+    printf("> %s\n%s\n", message, reply.data);
+    return !reply.return_code || fail(&self->why, "the demo's entry was declined");
+}
+
+static bool show_availability(tour *self, const char *narration) {
+    char message[32];
+    snprintf(message, sizeof message, "1%sJFKLAX",
+             entry_date(self->service.today + DAYS_AHEAD).text);
+    return enter(self, narration, message);
+}
+
+static bool show_booking(tour *self) {
+    return show_availability(self, "An agent looks for flights from New York to Los Angeles.") &&
+           enter(self, "Two seats in class Y from line 1. They leave inventory now.", "02Y1") &&
+           enter(self, "Who is flying.", "-2RIVERA/ANA MS/LUIS MR") &&
+           enter(self, "A phone, ticketing and who asked, joined in one message.",
+                 "9212-555-0100§7TAW/§6P") &&
+           enter(self, "The end files the booking and gives its locator.", "ER");
+}
+
+static bool show_rush(tour *self, const rush *plan, rush_result *result) {
+    fflush(stdout);
+    if (!rush_run(plan, &self->service, result, &self->why))
+        return false;
+    printf("%zu booked, %zu told SOLD OUT\n"
+           "Rate: %.0f messages a second. Latency: median %.2f ms, p99 %.2f ms\n",
+           result->booked, result->sold_out, result->per_s, result->median_ms, result->p99_ms);
+    return true;
+}
+
+static bool show_rushes(tour *self) {
+    size_t others = self->flight_count - 1;
+    rush_result result;
+    narrate(self, "Now 400 agents rush for the last 40 seats of ZZ 199.");
+    rush last_seats = {"rush", AGENTS, self->flights + others, 1, AGENTS, 0};
+    if (!show_rush(self, &last_seats, &result))
+        return false;
+    if (result.booked != LAST_SEATS)
+        return fail(&self->why, "%zu seats were sold, not %d", result.booked, LAST_SEATS);
+    if (!show_availability(self, "Exactly 40 were sold, and the flight is full."))
+        return false;
+    narrate(self,
+            "For one second they book all over the schedule, a whole booking in each message.");
+    rush busy = {"busy",      AGENTS, self->flights, others, others * (SAMPLE_SEATS * 3 / 4),
+                 BUSY_TIME_MS};
+    return show_rush(self, &busy, &result);
+}
+
+static int show_all(tour *self) {
+    if (!load_sample(self) || !show_booking(self) || !show_rushes(self))
+        return report_failure(&self->why);
+    narrate(self, "The audit counts every seat again from the bookings.");
+    int status = run_audit(&self->service);
+    if (status != EXIT_SUCCESS || !self->is_watched || !isatty(STDIN_FILENO))
+        return status;
+    narrate(self, "Your turn. Nothing is kept when you leave.");
+    printf("Try 1%sJFKMIA or *-RIVERA. Routes, both ways:",
+           entry_date(self->service.today + DAYS_AHEAD).text);
+    for (size_t at = 0; at < COUNT_OF(routes); at++)
+        printf(" %s%s", routes[at].airports[0], routes[at].airports[1]);
+    putchar('\n');
+    return run_agent(&self->service, "visitor");
+}
+
+int run_tour(const char *endpoint) {
+    tour self = {
+        .request = {.terminal = "guide", .sequence = tp360_first_sequence(), .code = "RES"},
+        .is_watched = isatty(STDOUT_FILENO)};
+    if (!connection_open(&self.service, endpoint, &self.why))
+        return report_failure(&self.why);
+    int status = show_all(&self);
+    connection_close(&self.service);
+    free(self.flights);
+    return status;
+}
