@@ -221,9 +221,7 @@ static bool emits(const scanner *in, const constant *self) {
 }
 
 void asm_emit_literal(scanner *in) {
-    in->has_reported = true; // Measuring found its faults where it was used.
     constant self = measure(in, CONSTANT_DEFINE);
-    in->has_reported = in->owner->result->severity >= SEVERITY_ERROR;
     bit_writer out = {in, 0};
     if (emits(in, &self))
         write_copies(&out, &self);
@@ -241,7 +239,7 @@ void asm_constants(scanner *in, constant_use use) {
             flush(&out, pending_bits);
             pending_bits = 0;
         }
-        asm_align(owner, self.size.alignment, self.field.has_storage);
+        asm_align(owner, self.size.alignment, use == CONSTANT_DEFINE);
         if (is_first) {
             asm_define_label(owner, self.size.attributes);
             asm_list_location(owner);

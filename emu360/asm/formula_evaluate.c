@@ -7,7 +7,8 @@
 #include <stdio.h>
 
 enum {
-    BYTES_FOR_EACH_STEP = 32
+    BYTES_FOR_EACH_STEP = 32,
+    LIMIT_SCRATCH_BYTES = 1 << 16
 };
 
 void asm_formula_fault(assembler *self, const formula *node, const char *format, ...) {
@@ -223,6 +224,9 @@ static void push_variable(assembler *self, const formula *node) {
     variable_value found = asm_variable_value(self, node);
     if (!found.is_text)
         asm_push_decimal(self, found.number, 1);
+    else if (self->expander->scratch.length > LIMIT_SCRATCH_BYTES)
+        asm_formula_fault(self, node, "substitution gives more than the limit of %d characters",
+                          LIMIT_SCRATCH_BYTES);
     else if (asm_spend(self, found.text.length / BYTES_FOR_EACH_STEP))
         buffer_append(&self->expander->scratch, found.text.data, found.text.length);
 }

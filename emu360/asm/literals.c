@@ -4,9 +4,11 @@
 
 #include <assert.h>
 
-static literal *join_pool(assembler *self, slice text, uint32_t size, bool uses_location) {
+static literal *join_pool(const scanner *in, slice text, uint32_t size) {
+    assembler *self = in->owner;
     program *state = self->program;
-    uint64_t scope = (uses_location ? state->statement_index + 1 : 0) << 24 | state->pool_number;
+    uint64_t scope =
+        (state->has_used_location ? state->statement_index + 1 : 0) << 24 | state->pool_number;
     literal *entry =
         asm_names_find(&self->names, (name_key){SPACE_LITERAL, scope, text}, sizeof *entry);
     assert(entry);
@@ -17,6 +19,7 @@ static literal *join_pool(assembler *self, slice text, uint32_t size, bool uses_
     entry->pass = state->pass;
     entry->text = text.data;
     entry->size = size;
+    entry->has_fault = in->has_reported;
     entry->statement = state->statement_index;
     entry->used_at = asm_location(self);
     entry->next = NULL;
@@ -34,6 +37,7 @@ expression asm_literal(scanner *in) {
         return result;
     }
     state->is_in_literal = true;
+    bool had_used_location = state->has_used_location;
     state->has_used_location = false;
     constant_size size = asm_measure_constant(in, CONSTANT_DEFINE);
     state->is_in_literal = false;
@@ -41,9 +45,9 @@ expression asm_literal(scanner *in) {
     if (!size.bits || size.bits / 8 >= LIMIT_ADDRESS)
         asm_object(in, result.start, "a literal must have 1 byte to 16 MiB");
     else if (!in->has_failed && !state->is_probing)
-        result.value = join_pool(in->owner, slice_between(text, in->at),
-                                 (uint32_t)((size.bits + 7) / 8), state->has_used_location)
-                           ->place;
+        result.value =
+            join_pool(in, slice_between(text, in->at), (uint32_t)((size.bits + 7) / 8))->place;
+    state->has_used_location |= had_used_location;
     if (state->is_final && result.value.is_unknown)
         asm_object(in, result.start, "a literal cannot stand here");
     return result;
@@ -61,6 +65,7 @@ static void place_literal(assembler *self, literal *entry) {
             if (self->listing)
                 asm_list_literal(self, asm_name_of(entry));
             scanner in = scanner_at(self, entry->text);
+            in.has_reported = entry->has_fault;
             state->star = &entry->used_at;
             state->is_in_literal = true;
             asm_emit_literal(&in);

@@ -29,6 +29,7 @@ typedef struct candidate {
     size_t folder;
     const uint8_t *rank;
     source_file file; // Once it has been read.
+    bool is_no_macro;
 } candidate;
 
 typedef struct {
@@ -133,14 +134,28 @@ static bool load(assembler *self, candidate *chosen, failure *why) {
     return is_loaded;
 }
 
+static candidate *best_candidate(const member *found, member_use use) {
+    candidate *best = NULL;
+    for (candidate *each = found ? found->candidates : NULL; each; each = each->next)
+        if (each->rank[use] && !(use == MEMBER_MACRO && each->is_no_macro) &&
+            (!best || is_better(each, best, use)))
+            best = each;
+    return best;
+}
+
 const source_file *asm_member(assembler *self, slice name, member_use use, failure *why) {
     if (!self->has_read_folders)
         read_folders(self);
-    why->text[0] = '\0';
     const member *found = asm_names_find(&self->names, (name_key){SPACE_MEMBER, 0, name}, 0);
-    candidate *best = NULL;
-    for (candidate *each = found ? found->candidates : NULL; each; each = each->next)
-        if (each->rank[use] && (!best || is_better(each, best, use)))
-            best = each;
-    return best && (best->file.text || load(self, best, why)) ? &best->file : NULL;
+    why->text[0] = '\0';
+    for (candidate *best; (best = best_candidate(found, use));) {
+        bool is_loaded = best->file.text || load(self, best, why);
+        // A file beside the source with a bare name such as "get" may be a script or data.
+        best->is_no_macro = use == MEMBER_MACRO && !strchr(best->file_name, '.') &&
+                            !(is_loaded && strcasestr(best->file.text, "MEND"));
+        if (!best->is_no_macro)
+            return is_loaded ? &best->file : NULL;
+        why->text[0] = '\0';
+    }
+    return NULL;
 }

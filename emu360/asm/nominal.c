@@ -187,7 +187,7 @@ static void address_value(scanner *in, const constant_field *field) {
     if (!field->is_emitting)
         return;
     int64_t number = target.value.is_unknown ? 0 : asm_assembled(in->owner, &target.value);
-    // IBM's macros count on high bits being dropped, as in AL1(-1) or AL3(X'80000000'+X).
+    // High bits that do not fit are dropped, as the language defines.
     set_integer(in, field->bits, (uint64_t)number);
     if (!target.value.is_unknown && !is_absolute(&target.value) &&
         can_relocate(in, field, target.start))
@@ -227,15 +227,16 @@ static void named_value(scanner *in, const constant_field *field) {
         return;
     }
     in->at += name.length;
-    if (!field->has_storage || self->program->is_probing)
+    if (field->is_emitting)
+        set_integer(in, field->bits, 0);
+    // A mapping of a control block must not drag in every routine that the block points to.
+    if (self->program->is_probing ||
+        (asm_counter(self)->section->kind != SECTION_CONTROL && !self->program->is_in_literal))
         return;
     bool is_offset = field->type->form == FORM_OFFSET;
     const section *target =
         is_offset ? offset_target(in, name) : asm_external_reference(self, name);
-    if (!field->is_emitting)
-        return;
-    set_integer(in, field->bits, 0);
-    if (!target)
+    if (!field->is_emitting || !target)
         return;
     asm_deck_check_name(self, target->name, name.data);
     if (field->bits == 8 || can_relocate(in, field, name.data))
@@ -252,7 +253,9 @@ static nominal_value in_parentheses(scanner *in, const constant_field *field) {
         here = asm_address_in(state->counter->section, (uint32_t)(field->first_bit / 8));
         state->star = &here;
     }
-    if (field->type->form == FORM_ADDRESS)
+    if (!field->has_storage) // Its symbols need not exist.
+        in->at = asm_entry_end(in->at, in->at + strlen(in->at), DIALECT_PLAIN);
+    else if (field->type->form == FORM_ADDRESS)
         address_value(in, field);
     else if (field->type->form == FORM_BASED)
         based_value(in, field);

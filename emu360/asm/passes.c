@@ -187,7 +187,6 @@ void asm_probe_definition(assembler *self, symbol *wanted, const verb *meaning,
         value given = asm_equated(&in, &found).value;
         wanted->has_value = !in.has_failed && !given.is_unknown && is_absolute(&given);
         wanted->value = given;
-        wanted->is_foreseen = true;
     }
     wanted->attributes = found;
     end_probe(self, outer);

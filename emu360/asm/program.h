@@ -47,7 +47,6 @@ typedef struct symbol {
     uint32_t statement; // The index of the one that defines it, plus 1; or 0.
     uint32_t listed_number;
     bool has_value, is_qualifier, is_entry, is_named_by_q, yields;
-    bool is_foreseen;                 // Its value comes from look-ahead alone, and may be wrong.
     struct location_counter *counter; // If it names a section or a LOCTR.
     const card *card_ahead;           // Where open code has it as a name.
     struct symbol *next;              // Among those that are defined.
@@ -102,6 +101,7 @@ typedef struct literal {
     size_t statement; // Its first use,
     value used_at;    // and the value of * there.
     unsigned pass;    // The last pass in which it joined its pool.
+    bool has_fault;   // Already reported, where it is used.
     struct literal *next;
 } literal;
 

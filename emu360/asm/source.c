@@ -152,15 +152,14 @@ static bool is_continued(card_reader *self, const file_reader *file, slice raw, 
     if (self->line.length > CARD_COLUMNS && self->line.data[format.end + 1] != ' ')
         return false;
     slice next_raw = peek_line(file, &self->following);
+    bool stands_apart = self->line.data[format.end - 1] == ' ';
     if (self->following.length <= format.begin)
-        return false;
+        return is_lone && stands_apart;
     size_t indent = format.begin + strspn(buffer_text(&self->following) + format.begin, " ");
     if (indent < format.resume)
         return false;
-    if (is_comment || has_tab(raw) || has_tab(next_raw)) {
-        bool stands_apart = self->line.data[format.end - 1] == ' ';
+    if (is_comment || has_tab(raw) || has_tab(next_raw))
         return is_lone && (stands_apart || !is_comment || indent == format.resume);
-    }
     return true;
 }
 
@@ -305,7 +304,11 @@ static card read_card(card_reader *self, file_reader *file) {
                  .operand = "",
                  .remarks = ""};
     slice raw = take_line(self, file);
-    made.kind = (uint8_t)kind_of_line(&self->line, file->format);
+    bool is_assist_job_card = file->line == 1 &&
+                              strncmp(buffer_text(&self->line), "$JOB", 4) == 0 &&
+                              !continues_name((char)self->line.data[4]);
+    made.kind =
+        (uint8_t)(is_assist_job_card ? CARD_COMMENT : kind_of_line(&self->line, file->format));
     join_lines(self, file, &made, raw);
     if (made.kind == CARD_STATEMENT)
         split_fields(self, file->format, &made);

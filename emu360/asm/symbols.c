@@ -38,7 +38,7 @@ bool asm_claim(assembler *self, symbol *subject) {
     if (!subject->statement) {
         subject->next = state->symbols;
         state->symbols = subject;
-        subject->has_value = subject->is_foreseen = false;
+        subject->has_value = false; // Look-ahead may have found another definition.
     } else if (subject->statement != here) {
         if (current_yields(self))
             return false;

@@ -1,0 +1,2 @@
+tp360_tests(asm asm)
+add_dependencies(test_asm tp360)
