@@ -1,0 +1,1 @@
+tp360_benchmark(assembler asm)
