@@ -30,7 +30,7 @@ static const size_t notes_bytes = STORAGE_BYTES * sizeof(address_notes);
 static void drop_region(code_cache *self, size_t number) {
     code_directory *directory = self->context.memory.directory;
     directory->entries[self->regions[number].entry_address] = 0;
-    directory->code_changed = EXIT_CODE_CHANGED;
+    directory->code_changed = EXIT_CODE_CHANGED >> EXIT_CODE_SHIFT;
     self->regions[number] = self->regions[--self->region_count];
 }
 
@@ -68,8 +68,6 @@ static void drop_regions_touching(void *context, uint32_t address, uint32_t leng
 // The path is the one that perf looks for. Another user may have been there first, so the file must
 // be new.
 static FILE *open_perf_map(void) {
-    if (!getenv("TP360_PERF_MAP"))
-        return NULL;
     char path[64];
     snprintf(path, sizeof path, "/tmp/perf-%ld.map", (long)getpid());
     unlink(path);
@@ -85,7 +83,8 @@ static uint32_t code_bytes(engine_options options) {
 
 code_cache *code_cache_new(storage *main_storage, engine_options options) {
     code_memory memory;
-    if (!x86_host_is_suitable() || !code_memory_open(&memory, code_bytes(options)))
+    bool is_profiled = getenv("TP360_PERF_MAP");
+    if (!x86_host_is_suitable() || !code_memory_open(&memory, code_bytes(options), is_profiled))
         return NULL;
     address_notes *notes = mmap(NULL, notes_bytes, PROT_READ | PROT_WRITE,
                                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -102,7 +101,7 @@ code_cache *code_cache_new(storage *main_storage, engine_options options) {
     self->gateway_bytes = memory.code.used;
     self->notes = notes;
     self->is_eager = options.eager;
-    self->perf_map = open_perf_map();
+    self->perf_map = is_profiled ? open_perf_map() : NULL;
     storage_observe_code(main_storage, drop_regions_touching, self);
     return self;
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 enum {
+    READ_WRITE = PROT_READ | PROT_WRITE,
     PAGE_BYTES = 4096,
     DIRECTORY_BYTES = (sizeof(code_directory) + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES,
 };
@@ -13,31 +14,42 @@ static void *map(void *address, size_t bytes, int access, int flags, int file) {
     return mapping == MAP_FAILED ? NULL : mapping;
 }
 
-static bool map_all(code_memory *self, int file) {
-    const int read_write = PROT_READ | PROT_WRITE;
-    size_t bytes = self->code.capacity;
-    self->directory = map(NULL, DIRECTORY_BYTES + bytes, read_write,
-                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1);
-    if (!self->directory || ftruncate(file, (off_t)bytes) != 0)
-        return false;
-    // A huge page would be cleared for the sake of a few entries.
-    madvise(self->directory, DIRECTORY_BYTES, MADV_NOHUGEPAGE);
-    self->code.executable = map((uint8_t *)self->directory + DIRECTORY_BYTES, bytes,
-                                PROT_READ | PROT_EXEC, MAP_SHARED | MAP_FIXED, file);
-    self->code.writable = map(NULL, bytes, read_write, MAP_SHARED, file);
-    return self->code.executable && self->code.writable;
-}
-
-bool code_memory_open(code_memory *self, uint32_t capacity_bytes) {
-    *self = (code_memory){.code.capacity = capacity_bytes};
+static bool map_from_file(x86_code *code, void *address) {
     int file = memfd_create("translated code", MFD_CLOEXEC);
     if (file < 0)
         return false;
-    bool is_mapped = map_all(self, file);
+    if (ftruncate(file, code->capacity) == 0) {
+        code->executable =
+            map(address, code->capacity, PROT_READ | PROT_EXEC, MAP_SHARED | MAP_FIXED, file);
+        code->writable = map(NULL, code->capacity, READ_WRITE, MAP_SHARED, file);
+    }
     close(file);
-    if (!is_mapped)
-        code_memory_close(self);
-    return is_mapped;
+    return code->executable && code->writable;
+}
+
+// perf looks for a map of names only where code has no file. Hardened hosts refuse this way.
+static bool map_anonymously(x86_code *code, void *address) {
+    code->writable = map(NULL, code->capacity, READ_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1);
+    code->executable = address;
+    return code->writable &&
+           mremap(code->writable, 0, code->capacity, MREMAP_MAYMOVE | MREMAP_FIXED, address) ==
+               address &&
+           mprotect(address, code->capacity, PROT_READ | PROT_EXEC) == 0;
+}
+
+bool code_memory_open(code_memory *self, uint32_t capacity_bytes, bool is_profiled) {
+    *self = (code_memory){.code.capacity = capacity_bytes};
+    self->directory = map(NULL, (size_t)DIRECTORY_BYTES + capacity_bytes, READ_WRITE,
+                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1);
+    if (!self->directory)
+        return false;
+    // A huge page would be cleared for the sake of a few entries.
+    madvise(self->directory, DIRECTORY_BYTES, MADV_NOHUGEPAGE);
+    void *address = (uint8_t *)self->directory + DIRECTORY_BYTES;
+    if (is_profiled ? map_anonymously(&self->code, address) : map_from_file(&self->code, address))
+        return true;
+    code_memory_close(self);
+    return false;
 }
 
 void code_memory_close(code_memory *self) {

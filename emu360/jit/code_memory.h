@@ -10,7 +10,7 @@ typedef struct {
     // For each guest address, the offset in the code of the region that starts there, or 0. Every
     // jump between regions goes through here, so to clear an entry is to unchain its region.
     uint32_t entries[STORAGE_BYTES];
-    uint32_t code_changed; // EXIT_CODE_CHANGED once a store has dropped a region; else 0.
+    uint32_t code_changed; // Not 0 once a store has dropped a region; it goes into the exit word.
 } code_directory;
 
 typedef struct {
@@ -19,5 +19,5 @@ typedef struct {
 } code_memory;
 
 // False, with nothing to close, if the host refuses the memory.
-bool code_memory_open(code_memory *self, uint32_t capacity_bytes);
+bool code_memory_open(code_memory *self, uint32_t capacity_bytes, bool is_profiled);
 void code_memory_close(code_memory *self);

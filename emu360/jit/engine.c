@@ -8,6 +8,7 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct engine {
     storage *main_storage;
@@ -31,13 +32,13 @@ void engine_destroy(engine *self) {
     free(self);
 }
 
-static host_exit run_region(engine *self, cpu_state *cpu, int64_t *budget, uint32_t offset) {
+static inline uint32_t run_region(engine *self, cpu_state *cpu, int64_t *budget, uint32_t offset) {
     const translation_context *context = &self->cache->context;
-    int64_t before = *budget;
+    self->statistics.translated_instructions += (uint64_t)*budget;
     context->memory.directory->code_changed = 0;
-    host_exit exit = context->routines.enter(cpu, budget, context->memory.code.executable + offset);
-    self->statistics.translated_instructions += (uint64_t)(before - *budget);
-    return exit;
+    uint32_t word = context->routines.enter(cpu, budget, context->memory.code.executable + offset);
+    self->statistics.translated_instructions -= (uint64_t)*budget;
+    return word;
 }
 
 static cpu_stop interpret_one(engine *self, cpu_state *cpu, int64_t *budget) {
@@ -48,40 +49,46 @@ static cpu_stop interpret_one(engine *self, cpu_state *cpu, int64_t *budget) {
     return stop;
 }
 
-static cpu_stop stop_for(stop_reason reason, host_exit exit) {
-    return (cpu_stop){.reason = (uint8_t)reason,
-                      .code = exit.code,
-                      .instruction_length = exit.instruction_length};
+// Copied whole. Set byte by byte, it would go through memory and stall the host on every return.
+static inline cpu_stop stop_from(uint32_t word) {
+    uint64_t head = word & ~(uint32_t)EXIT_CODE_CHANGED;
+    cpu_stop stop = {0};
+    memcpy(&stop, &head, sizeof head);
+    return stop;
 }
 
-static cpu_stop run_translating(engine *self, cpu_state *cpu, int64_t *budget) {
+// Goes on from an exit that is no interruption.
+__attribute__((noinline)) static cpu_stop run_on(engine *self, cpu_state *cpu, int64_t *budget,
+                                                 uint32_t word) {
     const uint32_t *entries = self->cache->context.memory.directory->entries;
-    bool must_interpret = false, is_detour = false;
-    while (*budget > 0) {
-        uint32_t address = cpu->address, offset = must_interpret ? 0 : entries[address];
-        if (!offset && !must_interpret)
+    bool is_detour = false;
+    for (;;) {
+        if (exit_reason_of(word) == EXIT_WRONG_GUESS)
+            code_cache_distrust(self->cache, cpu->address, exit_code_of(word));
+        if (*budget <= 0)
+            return stop_from(0);
+        uint32_t address = cpu->address, offset = 0;
+        if (exit_reason_of(word) == EXIT_INTERPRET)
+            is_detour = true;
+        else if (!(offset = entries[address]))
             offset = code_cache_visit(self->cache, cpu, is_detour);
         if (offset) {
-            host_exit exit = run_region(self, cpu, budget, offset);
-            if (exit.reason == EXIT_SVC)
-                return stop_for(STOP_SVC, exit);
-            if (exit.reason == EXIT_CHECK && exit.code)
-                return stop_for(STOP_PROGRAM_CHECK, exit);
-            if (exit.reason == EXIT_WRONG_GUESS)
-                code_cache_distrust(self->cache, cpu->address, exit.code);
-            must_interpret = is_detour = exit.reason == EXIT_INTERPRET;
+            word = run_region(self, cpu, budget, offset);
+            if (exit_is_interruption(word))
+                return stop_from(word);
+            is_detour = false;
             continue;
         }
         cpu_stop stop = interpret_one(self, cpu, budget);
         if (stop.reason != STOP_BUDGET)
             return stop;
-        must_interpret = false;
+        word = EXIT_CONTINUE;
         is_detour &= cpu->address - address <= INSTRUCTION_MAX_BYTES;
     }
-    return (cpu_stop){.reason = STOP_BUDGET};
 }
 
-static cpu_stop run_interpreting(engine *self, cpu_state *cpu, int64_t *budget) {
+__attribute__((noinline)) static cpu_stop run_interpreting(engine *self, cpu_state *cpu,
+                                                           int64_t *budget) {
     int64_t before = *budget;
     cpu_stop stop = interpreter_run(self->main_storage, cpu, self->strict_360, budget);
     self->statistics.interpreted_instructions += (uint64_t)(before - *budget);
@@ -90,11 +97,18 @@ static cpu_stop run_interpreting(engine *self, cpu_state *cpu, int64_t *budget) 
 
 cpu_stop engine_run(engine *self, cpu_state *cpu, int64_t *budget) {
     assert(cpu->address <= ADDRESS_MASK && cpu->condition_code <= 3);
-    if (!self->cache)
+    code_cache *cache = self->cache;
+    if (!cache)
         return run_interpreting(self, cpu, budget);
-    self->cache->guest_is_running = true;
-    cpu_stop stop = run_translating(self, cpu, budget);
-    self->cache->guest_is_running = false;
+    cache->guest_is_running = true;
+    uint32_t offset = cache->context.memory.directory->entries[cpu->address];
+    uint32_t word = offset && *budget > 0 ? run_region(self, cpu, budget, offset) : EXIT_CONTINUE;
+    if (exit_is_interruption(word)) {
+        cache->guest_is_running = false;
+        return stop_from(word);
+    }
+    cpu_stop stop = run_on(self, cpu, budget, word);
+    cache->guest_is_running = false;
     return stop;
 }
 

@@ -122,6 +122,7 @@ static void emit_detour(lowering *self, detour *path) {
         leave_at(self, path->address, path->debt);
         break;
     case DETOUR_CALL:
+        EMIT(self->code, SHL, reg32(RAX), imm(EXIT_CODE_SHIFT));
         EMIT(self->code, LEA, reg32(RDX), memory_at(8, RAX, path->word));
         leave_at(self, path->address, path->debt);
         break;

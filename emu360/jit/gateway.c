@@ -110,11 +110,13 @@ static void write_enter(x86_code *code, const gateway *routines, const uint8_t *
 
 gateway gateway_write(x86_code *code, const uint8_t *guest_bytes) {
     static const int64_t condition_values[] = {0, -1, 1, INT64_MIN};
+    static const int8_t places[] = {-1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14};
     assert(code->used == 0);
     gateway routines = {0};
     write_leave(code, &routines);
     x86_align(code, 32);
     routines.condition_values = x86_data(code, condition_values, sizeof condition_values);
+    routines.places_less_one = x86_data(code, places, sizeof places);
     routines.enter = (entry_function *)(code->executable + code->used);
     write_enter(code, &routines, guest_bytes);
     assert(!code->is_full);

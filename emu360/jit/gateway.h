@@ -37,37 +37,50 @@ static inline x86_operand frame_register(unsigned number) {
     return part_of(IN_FRAME(4, cpu.gpr), 4 * number, 4);
 }
 
+// Why translated code comes back.
 typedef enum {
-    EXIT_CONTINUE,    // The budget is spent, or the address has no region.
+    EXIT_CONTINUE = STOP_BUDGET, // The budget is spent, or the address has no region.
+    EXIT_SVC = STOP_SVC,
+    EXIT_CHECK = STOP_PROGRAM_CHECK, // With a code of 0, a store has only dropped regions.
     EXIT_INTERPRET,   // The instruction at the address has not begun, and needs the interpreter.
-    EXIT_WRONG_GUESS, // Register `code` does not hold what the region at the address assumes.
-    EXIT_SVC,
-    EXIT_CHECK, // `code` is a program check, or 0 if a store has only dropped regions.
+    EXIT_WRONG_GUESS, // The register that the code names is not as the region here assumes.
 } exit_reason;
 
-// Why translated code came back, as it has it in EDX.
-typedef struct {
-    uint8_t code;
-    uint8_t code_changed;
-    uint8_t reason;
-    uint8_t instruction_length;
-} host_exit;
-
+// An exit word is laid out like the start of a cpu_stop, with this flag in the spare byte.
 enum {
-    EXIT_CODE_CHANGED = 1 << 8
+    EXIT_CODE_SHIFT = 8,
+    EXIT_CODE_CHANGED = 1 << 24,
 };
+_Static_assert(offsetof(cpu_stop, code) == 1 && offsetof(cpu_stop, instruction_length) == 2 &&
+                   offsetof(cpu_stop, operand_address) == 4,
+               "an exit word is the start of a cpu_stop");
 
 static inline uint32_t exit_word(exit_reason reason, unsigned code, unsigned instruction_length) {
-    return code | (unsigned)reason << 16 | instruction_length << 24;
+    return reason | code << EXIT_CODE_SHIFT | instruction_length << 16;
 }
 
-typedef host_exit entry_function(cpu_state *cpu, int64_t *budget, const uint8_t *region_code);
+static inline exit_reason exit_reason_of(uint32_t word) {
+    return word & 0xFF;
+}
+
+static inline unsigned exit_code_of(uint32_t word) {
+    return word >> EXIT_CODE_SHIFT & 0xFF;
+}
+
+static inline bool exit_is_interruption(uint32_t word) {
+    return exit_reason_of(word) == EXIT_SVC ||
+           (exit_reason_of(word) == EXIT_CHECK && exit_code_of(word));
+}
+
+// Returns an exit word.
+typedef uint32_t entry_function(cpu_state *cpu, int64_t *budget, const uint8_t *region_code);
 
 typedef struct {
     entry_function *enter;
     x86_label resume;                // Leaves with EXIT_CONTINUE. The guest address is in EAX.
     x86_label leave;                 // The same, with the exit word in EDX.
     const int64_t *condition_values; // What CONDITION holds for each condition code.
+    const int8_t *places_less_one;   // A vector of -1 to 14.
 } gateway;
 
 // The code must be empty: a jump to its offset 0 means that there is no region.

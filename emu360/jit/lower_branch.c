@@ -107,11 +107,13 @@ static void branch_on_index(lowering *self, x86_condition condition) {
 
 static void supervisor_call(lowering *self) {
     x86_operand number = second_byte(self, RDX);
-    uint32_t word = exit_word(EXIT_SVC, 0, self->node->length);
-    if (number.kind == X86_IMMEDIATE)
-        EMIT(self->code, MOV, reg32(RDX), imm(word | number.value));
-    else
-        EMIT(self->code, OR, number, imm(word));
+    if (number.kind == X86_IMMEDIATE) {
+        EMIT(self->code, MOV, reg32(RDX),
+             imm(exit_word(EXIT_SVC, (unsigned)number.value, self->node->length)));
+    } else {
+        EMIT(self->code, SHL, number, imm(EXIT_CODE_SHIFT));
+        EMIT(self->code, OR, number, imm(exit_word(EXIT_SVC, 0, self->node->length)));
+    }
     emit_leave(self);
 }
 

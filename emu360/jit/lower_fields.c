@@ -5,25 +5,9 @@
 #include "emu360/jit/lowering.h"
 
 enum {
-    VECTOR_BYTES = 16,
     MAX_COMBINED_BYTES = 32,
     MAX_TRANSLATED_BYTES = 8,
 };
-
-typedef struct {
-    x86_operand first;  // Uses RAX.
-    x86_operand second; // Uses RCX.
-} field_pair;
-
-static field_pair both_operands(lowering *self) {
-    field_pair fields = {.first = storage_operand(self, 1, RAX)};
-    if (self->fields->base == self->fields->base2 && fields.first.index != NO_REGISTER)
-        fields.second =
-            part_of(fields.first, self->fields->displacement2 - self->fields->displacement, 1);
-    else
-        fields.second = second_storage_operand(self, RCX);
-    return fields;
-}
 
 // How far the first operand starts after the second, if one base register makes that plain.
 static bool is_at_distance(const lowering *self, int least, int most) {
@@ -31,31 +15,10 @@ static bool is_at_distance(const lowering *self, int least, int most) {
     return self->fields->base == self->fields->base2 && distance >= least && distance <= most;
 }
 
-static void hand_over_if_overlapping(lowering *self, field_pair fields, unsigned length) {
-    x86_code *code = self->code;
-    int64_t distance_less_one = fields.first.value - fields.second.value - 1;
-    if (length == 1)
-        return;
-    if (fields.first.index == fields.second.index) {
-        bool overlaps = (distance_less_one & ADDRESS_MASK) < length - 1;
-        hand_over_if(self, overlaps ? ALWAYS : NEVER);
-        return;
-    }
-    if (fields.first.index == NO_REGISTER)
-        EMIT(code, MOV, reg32(RDX), imm(distance_less_one));
-    else
-        EMIT(code, LEA, reg32(RDX), memory_at(8, fields.first.index, distance_less_one));
-    if (fields.second.index != NO_REGISTER)
-        EMIT(code, SUB, reg32(RDX), reg32(fields.second.index));
-    EMIT(code, AND, reg32(RDX), imm(ADDRESS_MASK));
-    EMIT(code, CMP, reg32(RDX), imm(length - 1));
-    hand_over_if(self, IF_BELOW);
-}
-
 static field_pair checked_operands(lowering *self, unsigned length) {
-    field_pair fields = both_operands(self);
+    field_pair fields = both_storage_operands(self);
     check_store(self, fields.first, length);
-    hand_over_if_overlapping(self, fields, length);
+    hand_over_if(self, test_overlap(self, fields, length));
     return fields;
 }
 
@@ -101,7 +64,7 @@ static void move(lowering *self, unsigned length) {
 // With zeros, or else with the byte before the field.
 static void fill(lowering *self, unsigned length, bool with_zeros) {
     x86_code *code = self->code;
-    field_pair fields = both_operands(self);
+    field_pair fields = both_storage_operands(self);
     check_store(self, fields.first, length);
     EMIT(code, XORPS, xmm(0), xmm(0));
     if (!with_zeros) {
@@ -162,7 +125,7 @@ static void move_halves(lowering *self, unsigned length, uint32_t halves) {
 
 static void compare(lowering *self, unsigned length) {
     x86_code *code = self->code;
-    field_pair fields = both_operands(self);
+    field_pair fields = both_storage_operands(self);
     if (length < 8) {
         load_unsigned(self, CONDITION, fields.first, length);
         load_unsigned(self, RDX, fields.second, length);
@@ -188,7 +151,7 @@ static void compare(lowering *self, unsigned length) {
 
 static void translate_bytes(lowering *self, unsigned length) {
     x86_code *code = self->code;
-    field_pair fields = both_operands(self);
+    field_pair fields = both_storage_operands(self);
     check_store(self, fields.first, length);
     EMIT(code, LEA, reg64(RCX), sized(fields.second, 8));
     for (unsigned offset = 0; offset < length; offset++) {

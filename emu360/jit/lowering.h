@@ -87,9 +87,17 @@ x86_operand guest_in_register(lowering *self, unsigned number, host_register scr
 x86_operand result_register(const lowering *self, unsigned number, host_register scratch);
 void set_guest(lowering *self, unsigned number, x86_operand value);
 
-// The storage operand, or the first of two, and the second of two. Each may use its `scratch`.
+// The storage operand, which may use `scratch`.
 x86_operand storage_operand(lowering *self, unsigned bytes, host_register scratch);
-x86_operand second_storage_operand(lowering *self, host_register scratch);
+
+typedef struct {
+    x86_operand first;  // May use RAX.
+    x86_operand second; // May use RAX or RCX.
+} field_pair;
+
+field_pair both_storage_operands(lowering *self);
+// The host condition for the first field to start inside the second. Changes RDX.
+x86_condition test_overlap(lowering *self, field_pair fields, unsigned length);
 // The same operands' addresses, exactly.
 void load_address(lowering *self, host_register to);
 void load_second_address(lowering *self, host_register to);
@@ -129,5 +137,6 @@ bool lower_branch(lowering *self);
 bool lower_fixed_point(lowering *self);
 bool lower_bytes(lowering *self);
 bool lower_fields(lowering *self);
+bool lower_scans(lowering *self);
 bool lower_floating_move(lowering *self);
 bool lower_call(lowering *self);

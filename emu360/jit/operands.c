@@ -5,7 +5,6 @@
 
 enum {
     MAX_DISPLACEMENT = 4095,
-    VECTOR_BYTES = 16,
 };
 
 x86_operand guest(const lowering *self, unsigned number) {
@@ -100,16 +99,36 @@ x86_operand storage_operand(lowering *self, unsigned bytes, host_register scratc
     return operand_at(self, first_sum(self), bytes, scratch);
 }
 
-x86_operand second_storage_operand(lowering *self, host_register scratch) {
-    return operand_at(self, second_sum(self), 1, scratch);
-}
-
 void load_address(lowering *self, host_register to) {
     load_sum(self, to, first_sum(self));
 }
 
 void load_second_address(lowering *self, host_register to) {
     load_sum(self, to, second_sum(self));
+}
+
+field_pair both_storage_operands(lowering *self) {
+    const instruction *fields = self->fields;
+    x86_operand first = storage_operand(self, 1, RAX);
+    if (fields->base == fields->base2 && first.index != NO_REGISTER)
+        return (field_pair){first, part_of(first, fields->displacement2 - fields->displacement, 1)};
+    return (field_pair){first, operand_at(self, second_sum(self), 1, RCX)};
+}
+
+x86_condition test_overlap(lowering *self, field_pair fields, unsigned length) {
+    x86_code *code = self->code;
+    int64_t distance_less_one = fields.first.value - fields.second.value - 1;
+    if (length == 1 || fields.first.index == fields.second.index)
+        return (distance_less_one & ADDRESS_MASK) < length - 1 ? ALWAYS : NEVER;
+    if (fields.first.index == NO_REGISTER)
+        EMIT(code, MOV, reg32(RDX), imm(distance_less_one));
+    else
+        EMIT(code, LEA, reg32(RDX), memory_at(8, fields.first.index, distance_less_one));
+    if (fields.second.index != NO_REGISTER)
+        EMIT(code, SUB, reg32(RDX), reg32(fields.second.index));
+    EMIT(code, AND, reg32(RDX), imm(ADDRESS_MASK));
+    EMIT(code, CMP, reg32(RDX), imm(length - 1));
+    return IF_BELOW;
 }
 
 static void check_long_store(lowering *self, x86_operand shadow, unsigned length) {

@@ -102,7 +102,8 @@ typedef struct {
 } x86_label;
 
 enum {
-    X86_MAX_OPERANDS = 3
+    X86_MAX_OPERANDS = 3,
+    VECTOR_BYTES = 16,
 };
 
 // An immediate is taken modulo the width of the first operand.

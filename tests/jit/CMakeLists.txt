@@ -1,1 +1,1 @@
-tp360_tests(jit base isa cpu jit)
+tp360_tests(jit base isa cpu jit asm link)

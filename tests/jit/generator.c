@@ -35,8 +35,8 @@ static uint32_t edge_value(random_program *self) {
 }
 
 static operation pick_operation(random_program *self) {
-    static const operation common[] = {OP_BC, OP_BC,  OP_BC, OP_BC,  OP_BC, OP_BCT, OP_LA,
-                                       OP_EX, OP_MVC, OP_AR, OP_CLC, OP_L,  OP_MVI, OP_ST};
+    static const operation common[] = {OP_BC,  OP_BC, OP_BC,  OP_BC, OP_BC,  OP_BCT, OP_LA, OP_EX,
+                                       OP_MVC, OP_AR, OP_CLC, OP_L,  OP_MVI, OP_ST,  OP_XC};
     if (program_one_in(self, 3))
         return common[below(self, COUNT_OF(common))];
     for (;;) {
@@ -136,6 +136,16 @@ static uint8_t pick_second_byte(random_program *self, operation op) {
     }
 }
 
+// At the next instruction of six bytes, often with a short length in the register.
+static void aim_execute(random_program *self, uint8_t *second_byte, uint32_t *subject) {
+    uint32_t number = below(self, self->count);
+    while (number + 1 < self->count && self->offsets[number + 1] - self->offsets[number] < 6)
+        number++;
+    *subject = CODE_BASE << 12 | self->offsets[number];
+    if (program_one_in(self, 2))
+        *second_byte = INDEX << 4;
+}
+
 static void write_instruction(random_program *self, twins *machines, uint32_t number) {
     operation op = self->operations[number];
     const instruction_info *info = &instruction_infos[op];
@@ -144,6 +154,8 @@ static void write_instruction(random_program *self, twins *machines, uint32_t nu
     uint32_t second = pick_operand(self, number, 1);
     if (info->flags & BRANCHES && !program_one_in(self, 40))
         first = pick_instruction(self, number);
+    if (op == OP_EX && !program_one_in(self, 3))
+        aim_execute(self, &bytes[1], &first);
     if (op == OP_LA && program_one_in(self, 2))
         first = program_one_in(self, 2) ? below(self, 64) : pick_instruction(self, number);
     if (info->shape == SHAPE_RS_SHIFT)
