@@ -1,0 +1,2 @@
+tp360_tests(macros base)
+add_dependencies(test_macros tp360)
