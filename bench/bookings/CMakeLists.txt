@@ -1,0 +1,1 @@
+tp360_benchmark(bookings base client loadgen lib::zmq)

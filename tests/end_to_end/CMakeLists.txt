@@ -1,0 +1,1 @@
+tp360_tests(end_to_end base client)
