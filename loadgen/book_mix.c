@@ -11,6 +11,7 @@ typedef struct {
     workload methods;
     random_stream random;
     flight *flights; // Those with seats left come first.
+    flight *next_flight;
     uint32_t count, open_count;
 } book_mix;
 
@@ -20,16 +21,23 @@ static void close_flight(book_mix *self, flight *full) {
     *full = last;
 }
 
+// One request ahead, because a long list is seldom in the cache.
+static void draw_flight(book_mix *self) {
+    uint32_t choices = self->open_count ? self->open_count : self->count;
+    self->next_flight = &self->flights[random_below(&self->random, choices)];
+    __builtin_prefetch(self->next_flight);
+}
+
 static size_t next_booking(workload *methods, uint32_t terminal, char *text) {
     (void)terminal;
     book_mix *self = (book_mix *)methods;
-    flight *wanted = &self->flights[random_below(&self->random, self->open_count ? self->open_count
-                                                                                 : self->count)];
+    flight *wanted = self->next_flight;
     char *end = stpcpy(write_direct_sell(text, wanted, 1), "§");
     end = stpcpy(write_names(end, &self->random, 1), "§");
     end = stpcpy(write_phone(end, &self->random), "§7TAW/§6P§E");
     if (self->open_count && --wanted->seats_left == 0)
         close_flight(self, wanted);
+    draw_flight(self);
     return (size_t)(end - text);
 }
 
@@ -63,5 +71,6 @@ workload *book_mix_new(const flight_list *flights, uint64_t seed) {
     for (uint32_t at = self->count; at-- > 0;)
         if (!self->flights[at].seats_left)
             close_flight(self, &self->flights[at]);
+    draw_flight(self);
     return &self->methods;
 }

@@ -243,6 +243,8 @@ static bool read_input(const char *path, size_t *room_bytes, buffer *contents) {
     bool is_read = ending && strcasecmp(ending, ".asm") == 0
                        ? fail(&why, "%s is source; make a deck of it with 'tp360 asm'", path)
                        : file_read(path, *room_bytes, contents, &why);
+    if (is_read && !contents->length)
+        is_read = fail(&why, "%s is empty", path);
     if (is_read)
         *room_bytes -= contents->length;
     else

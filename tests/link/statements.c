@@ -126,6 +126,7 @@ Test(statements, the_command_builds_a_library_and_links_against_it) {
                          .err,
                      "no B.obj or B.mod in lib2"));
     cr_assert(strstr(LINK(16, "absent.obj").err, "absent.obj"));
+    cr_assert(strstr(LINK(16, "c.obj", scratch_file("empty.obj", "")).err, "is empty"));
     cr_assert(strstr(LINK(16, "c.obj", "-o", "no/folder.mod").err, "cannot write"));
     scratch_file("loop.txt", " INCLUDE LOOP,LOOP\n");
     cr_assert(strstr(LINK(12, "loop.txt", "--dd", "LOOP=loop.txt").err, "include itself"));

@@ -28,6 +28,14 @@ Test(macros, an_overlay_runs_from_source_and_from_a_saved_module) {
     TP360("run", module);
 }
 
+Test(macros, run_calls_and_includes_its_other_files) {
+    TP360("run",
+          scratch_file("main.asm", " PUNCH ' INCLUDE EXTRA'\nMAIN CSECT\n WXTRN WEAK\n"
+                                   " USING *,15\n L 1,=A(WEAK)\n L 15,=V(SUB)\n BR 15\n END\n"),
+          scratch_file("subs.asm", "SUB CSECT\n LA 15,7\n S 15,0(,1)\n BR 14\n END\n"),
+          scratch_file("extra.asm", "WEAK CSECT\n DC F'7'\n END\n"));
+}
+
 enum {
     TERM_LIMIT = 5,
     EXPRESSIONS = 24
@@ -119,7 +127,7 @@ Test(macros, misuse_is_explained) {
         {" DO INF\n ENDIF\n ENDDO", "ENDIF is out of place: the DO before it is still open"},
         {" IF (Z)\n ELSE\n ELSE\n ENDIF", "ELSE is out of place"},
         {" IF (CLI,0(1),EQQ,C'A')\n ENDIF", "no condition"},
-        {" IF CLI,0(1),EQ,C'A'\n ENDIF", "each test in parentheses"},
+        {" IF (Z),(O)\n ENDIF", "between tests"},
         {" IF (Z),AND\n ENDIF", "must follow AND"},
         {" IF\n ENDIF", "A test is missing"},
         {" ITERATE", "ITERATE is not inside a DO"},
@@ -130,6 +138,7 @@ Test(macros, misuse_is_explained) {
         {" SAVE", "SAVE needs a range"},
         {" CALL X,A,B", "Write CALL NAME,(A,B)"},
         {" IF (Z)", "#@ENDIF"},
+        {" DO INF", "#@ENDDO"},
     };
     buffer source = {0};
     buffer_printf(&source, " USING *,15\n");

@@ -18,6 +18,11 @@ ROOT     CSECT
          ENDDO
          L     2,=A(FIRST)
          CHECKEQ 2,SECOND
+         SEGWT FIRST
+         L     2,=A(COUNT)
+         MVI   3(2),41
+         CALL  FIRST
+         CHECKEQ 15,42
          RETURN (14,12),RC=0
          LTORG
          DROP  12

@@ -21,7 +21,16 @@ FORMS    CSECT
          IF    CC=EQUAL
            LA    R2,8(,R2)
          ENDIF
-         CHECKEQ R2,15
+         IF    CLC,TEXT(3),EQ,=C'A, ',AND,Z,AND,LTR,R2,R2,P,THEN
+           LA    R2,16(,R2)
+         ENDIF
+         IF    ((LTR,R2,R2,Z),OR,(P))
+           LA    R2,32(,R2)
+         ENDIF
+         IF    LTR,R2,R2,M
+           SR    R2,R2
+         ENDIF
+         CHECKEQ R2,63
 * Chains and SELECT: R2 gets a hexadecimal digit for each pass
          SR    R2,R2
          DO    FROM=(R3,4)
