@@ -115,10 +115,10 @@ static uint32_t patch(uint32_t passes) {
 }
 
 const kernel kernels[] = {
-    {"addloop", 20000, addloop, true},   {"crc", 1500, crc, true},
-    {"sieve", 250, sieve, true},         {"sort", 300, sort, true},
-    {"calls", 300000, calls, false},     {"text", 30000, text, false},
-    {"decimal", 300000, decimal, false}, {"floating", 15000, floating, false},
-    {"patch", 1500000, patch, false},
+    {"addloop", addloop, 20000, true},   {"crc", crc, 1500, true},
+    {"sieve", sieve, 250, true},         {"sort", sort, 300, true},
+    {"calls", calls, 300000, false},     {"text", text, 30000, false},
+    {"decimal", decimal, 300000, false}, {"floating", floating, 15000, false},
+    {"patch", patch, 1500000, false},
 };
 const size_t kernel_count = COUNT_OF(kernels);

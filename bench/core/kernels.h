@@ -7,8 +7,8 @@
 
 typedef struct {
     const char *name; // Of the source file.
-    uint32_t passes;
     uint32_t (*in_c)(uint32_t passes);
+    uint32_t passes;
     bool is_integer; // The C does the same work, so its time is worth comparing.
 } kernel;
 
