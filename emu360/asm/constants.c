@@ -6,7 +6,8 @@
 
 enum {
     LONGEST_FIELD = 65535,
-    BYTES_FOR_EACH_STEP = 8
+    BYTES_FOR_EACH_STEP = 8,
+    BITS_FOR_EACH_STEP = 32
 };
 
 // Names of two letters come before the names that they start with.
@@ -107,14 +108,15 @@ static void read_modifiers(scanner *in, constant *self) {
         field->exponent = read_modifier(in, "exponent", -85, 75);
 }
 
-static void write_bits(bit_writer *self, const uint8_t *source, uint64_t count) {
+static void write_bits(bit_writer *self, const uint8_t *source, uint64_t from, uint64_t count) {
     buffer *bytes = &self->in->owner->program->bytes;
-    if (self->bit_count % 8 == 0 && count % 8 == 0) {
-        buffer_append(bytes, source, count / 8);
+    if ((self->bit_count | from | count) % 8 == 0) {
+        buffer_append(bytes, source + from / 8, count / 8);
         self->bit_count += count;
         return;
     }
-    for (uint64_t at = 0; at < count; at++, self->bit_count++) {
+    asm_spend(self->in->owner, count / BITS_FOR_EACH_STEP);
+    for (uint64_t at = from; at < from + count; at++, self->bit_count++) {
         if (self->bit_count % 8 == 0)
             buffer_append_byte(bytes, 0);
         unsigned bit = source[at / 8] >> (7 - at % 8) & 1U;
@@ -134,7 +136,7 @@ static uint64_t read_values(scanner *in, constant *self, bit_writer *out) {
             field->first_bit = (uint64_t)state->counter->position * 8 + out->bit_count;
         nominal_value each = asm_nominal_value(in, field);
         if (out && !in->has_failed)
-            write_bits(out, state->pattern.data, each.bits);
+            write_bits(out, state->pattern.data, 0, each.bits);
         if (!bits) {
             self->size.attributes.length = (each.bits + 7) / 8;
             self->size.attributes.scale = each.scale;
@@ -186,13 +188,13 @@ static void write_copies(bit_writer *out, constant *self) {
     size_t relocation_count = asm_deck_relocation_count(owner);
     owner->program->has_used_location = false;
     read_values(in, self, out);
-    bool is_uniform = !owner->program->has_used_location && first % 8 == 0 && each_bits % 8 == 0 &&
-                      relocation_count == asm_deck_relocation_count(owner);
+    bool is_uniform =
+        !owner->program->has_used_location && relocation_count == asm_deck_relocation_count(owner);
     uint64_t steps = 1 + ((uint64_t)(end - self->values) + each_bits / 8) / BYTES_FOR_EACH_STEP;
     for (uint32_t copy = 1; copy < self->size.duplication && !in->has_reported; copy++) {
         if (is_uniform) {
-            buffer_reserve(bytes, each_bits / 8);
-            write_bits(out, bytes->data + first / 8, each_bits);
+            buffer_reserve(bytes, each_bits / 8 + 1); // So that the first copy stays where it is.
+            write_bits(out, bytes->data, first, each_bits);
         } else if (asm_spend(owner, steps)) {
             read_values(in, self, out);
         } else {

@@ -205,11 +205,11 @@ static void run_mnote(assembler *self) {
     }
     if (self->listing)
         asm_add_statement(self, &self->current);
-    // Any severity that is not an error is reported as a warning's 4, as callers expect.
+    // The user knows the macro that open code called, not the inner one that speaks.
+    const char *speaker = self->expander->depth ? self->expander->frames[1].macro->name : "";
     if (!in.has_failed && severity > 0)
         asm_report(self, severity < SEVERITY_ERROR ? SEVERITY_WARNING : severity, NULL, "%s%s%s",
-                   self->current.macro_name ? self->current.macro_name : "",
-                   self->current.macro_name ? ": " : "", buffer_text(&text));
+                   speaker, *speaker ? ": " : "", buffer_text(&text));
     buffer_free(&text);
 }
 
@@ -365,6 +365,24 @@ static void supply_end(assembler *self) {
     asm_accept_statement(self);
 }
 
+// What follows END is often data, but a further program there would be lost without a word.
+static void check_after_end(assembler *self) {
+    const frame *open_code = &self->expander->frames[0];
+    for (size_t at = open_code->next; at < open_code->body->count; at++) {
+        const card *each = &open_code->body->cards[at];
+        verb_kind kind = asm_card_verb(self, each);
+        if (strcmp(each->name, "$ENTRY") == 0)
+            return;
+        if (kind == VERB_CSECT || kind == VERB_START) {
+            asm_focus(self, each);
+            asm_report(self, SEVERITY_WARNING, NULL,
+                       "this comes after END, so it is not assembled; move the END down, or give "
+                       "each program a file of its own");
+            return;
+        }
+    }
+}
+
 void asm_expand(assembler *self, card_list source) {
     expander *state = self->expander = allocate(sizeof *state);
     buffer_reserve(&state->scratch, LIMIT_STRING_LENGTH);
@@ -374,7 +392,9 @@ void asm_expand(assembler *self, card_list source) {
     asm_start_frame(&state->frames[0], &state->open_code);
     asm_focus(self, source.cards);
     asm_run_body(self);
-    if (!state->has_ended && !self->is_stopped)
+    if (state->has_ended)
+        check_after_end(self);
+    else if (!self->is_stopped)
         supply_end(self);
     for (size_t at = 0; at < COUNT_OF(state->frames); at++) {
         buffer_free(&state->frames[at].argument_text);

@@ -60,6 +60,7 @@ static variable_name *scan_parameter_name(scanner *in, const macro *made) {
     if (!scan_if(in, '&') || !starts_name(*in->at))
         asm_fail(in, start, "expected a symbolic parameter, such as &NAME");
     variable_name *name = asm_variable_name(in->owner, scan_name(in));
+    asm_spend(in->owner, made->parameter_count / 64);
     bool is_repeated = name == made->name_parameter;
     for (size_t at = 0; at < made->parameter_count; at++)
         is_repeated |= made->parameters[at].name == name;
@@ -91,7 +92,7 @@ static void read_prototype(assembler *self, const card *prototype, macro *made) 
         }
         if (!in.has_failed)
             made->parameters[made->parameter_count++] = added;
-    } while (scan_if(&in, ','));
+    } while (scan_if(&in, ',') && !self->is_stopped);
     asm_expect_end(&in);
 }
 

@@ -69,7 +69,10 @@ static bool scaled(const decimal_number *number, int places, big_integer *result
     for (int power = 0; power < number->exponent && result->count; power++)
         multiply_and_add(result, 10, 0);
     shift(result, places);
-    for (int power = 0; power > number->exponent && result->count; power--)
+    int power = number->exponent;
+    for (; power <= -9 && result->count; power += 9)
+        divide(result, 1000000000);
+    for (; power < 0 && result->count; power++)
         divide(result, 10);
     return true;
 }

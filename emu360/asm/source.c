@@ -4,6 +4,7 @@
 #include "emu360/asm/source.h"
 
 #include "emu360/asm/syntax.h"
+#include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
 
@@ -32,6 +33,8 @@ typedef struct file_reader {
     uint32_t line; // The number of the line last taken.
     card_format format;
     unsigned depth;
+    size_t sequence_from, sequence_length; // ISEQ
+    uint8_t last_sequence[CARD_COLUMNS];   // In EBCDIC.
 } file_reader;
 
 typedef struct {
@@ -41,6 +44,7 @@ typedef struct {
     buffer line, following, joined, operand;
     uint16_t starts[LIMIT_CONTINUATIONS + 1]; // Where each line starts in `joined`.
     verb_kind previous;
+    bool is_cut; // The line was too long to take whole.
 } card_reader;
 
 slice asm_card_line(const card *which, uint32_t line) {
@@ -123,10 +127,25 @@ static slice peek_line(const file_reader *file, buffer *columns) {
     return raw;
 }
 
-static slice take_line(card_reader *self, file_reader *file) {
+static void check_sequence(card_reader *self, file_reader *file, card *made) {
+    uint8_t field[CARD_COLUMNS];
+    const char *text = buffer_text(&self->line);
+    if (self->line.length <= file->sequence_from)
+        return;
+    ebcdic_pad(field, file->sequence_length, text + file->sequence_from);
+    if (memcmp(field, file->last_sequence, file->sequence_length) <= 0)
+        note_problem(self, made, SEVERITY_WARNING, made->line_count - 1U, file->sequence_from,
+                     "this line is out of the sequence that ISEQ asks for");
+    memcpy(file->last_sequence, field, file->sequence_length);
+}
+
+static slice take_line(card_reader *self, file_reader *file, card *made) {
     slice raw = peek_line(file, &self->line);
     file->next += raw.length + 1;
     file->line++;
+    self->is_cut = raw.length > LONGEST_LINE;
+    if (file->sequence_length)
+        check_sequence(self, file, made);
     return raw;
 }
 
@@ -182,7 +201,7 @@ static void join_lines(card_reader *self, file_reader *file, card *made, slice r
             break;
         }
         self->starts[made->line_count++] = (uint16_t)self->joined.length;
-        raw = take_line(self, file);
+        raw = take_line(self, file, made);
         // No tab stop falls on column 16.
         bool is_tabbed = raw.data[strspn(raw.data, " ")] == '\t';
         size_t from = is_tabbed ? strspn(buffer_text(&self->line), " ") : format.resume;
@@ -217,7 +236,10 @@ static void accept_long_operand(card_reader *self, card_format format, card *mad
         return;
     append_columns(&self->joined, &self->line, format.end, self->line.length);
     const char *text = buffer_text(&self->joined), *end = asm_operand_end(text + start, rules);
-    if (end && end > text + kept && (*end || rules != DIALECT_CONDITIONAL || end[-1] != ' ')) {
+    if (self->is_cut && (!end || !*end))
+        note_problem(self, made, SEVERITY_ERROR, made->line_count - 1U, format.end,
+                     "the line is longer than the limit of %d bytes", LONGEST_LINE);
+    if (end && end > text + kept) {
         note_problem(self, made, SEVERITY_WARNING, made->line_count - 1U, format.end,
                      "the operands run past column %zu; the whole line is used, but IBM's "
                      "assemblers need a mark in column %zu and the rest in column %zu",
@@ -303,7 +325,7 @@ static card read_card(card_reader *self, file_reader *file) {
                  .operation = "",
                  .operand = "",
                  .remarks = ""};
-    slice raw = take_line(self, file);
+    slice raw = take_line(self, file, &made);
     bool is_assist_job_card = file->line == 1 &&
                               strncmp(buffer_text(&self->line), "$JOB", 4) == 0 &&
                               !continues_name((char)self->line.data[4]);
@@ -325,16 +347,14 @@ static void read_repro_line(card_reader *self, file_reader *file, card *made) {
                      "REPRO needs a line after it");
         return;
     }
-    take_line(self, file);
     made->line_count++;
+    take_line(self, file, made);
     made->operand = keep(self, slice_of(buffer_text(&self->line)));
 }
 
-static void change_format(card_reader *self, file_reader *file, card *made) {
-    unsigned long columns[3] = {0, 71, 0};
-    const char *at = made->operand;
-    size_t count = 0;
-    for (; count < 3 && (!count || *at == ','); count++) {
+// Those that are left out keep their values. False if anything else follows.
+static bool read_columns(const char *at, unsigned long *columns, size_t most) {
+    for (size_t count = 0; count < most && (!count || *at == ','); count++) {
         at += count > 0;
         char *end;
         if (is_digit(*at)) {
@@ -342,8 +362,28 @@ static void change_format(card_reader *self, file_reader *file, card *made) {
             at = end;
         }
     }
+    return !*at;
+}
+
+static void change_sequence(card_reader *self, file_reader *file, card *made) {
+    unsigned long columns[2] = {0, 0};
+    file->sequence_length = 0;
+    memset(file->last_sequence, 0, sizeof file->last_sequence);
+    bool is_read = read_columns(made->operand, columns, 2);
+    if (is_read && columns[0] && columns[0] <= columns[1] && columns[1] <= CARD_COLUMNS) {
+        file->sequence_from = columns[0] - 1;
+        file->sequence_length = columns[1] - file->sequence_from;
+    } else if (columns[0] || columns[1]) {
+        note_problem(self, made, SEVERITY_ERROR, 0, made->operand_column,
+                     "ISEQ needs a first and a last column, such as 73,80");
+    }
+}
+
+static void change_format(card_reader *self, file_reader *file, card *made) {
+    unsigned long columns[3] = {0, 71, 0};
+    bool is_read = read_columns(made->operand, columns, 3);
     unsigned long begin = columns[0], end = columns[1], resume = columns[2];
-    if (*at || begin < 1 || begin > 40 || end < 41 || end > CARD_COLUMNS || end < begin + 5 ||
+    if (!is_read || begin < 1 || begin > 40 || end < 41 || end > CARD_COLUMNS || end < begin + 5 ||
         (resume && (resume <= begin || resume > 40 || end == CARD_COLUMNS)))
         note_problem(self, made, SEVERITY_ERROR, 0, made->operand_column,
                      "ICTL needs a begin column of 1 to 40, an end column of 41 to 80, and a "
@@ -369,7 +409,11 @@ static void copy_member(card_reader *self, const file_reader *file, card *made) 
         note_problem(self, made, SEVERITY_ERROR, 0, made->operand_column, "%s", why.text);
         return;
     }
-    file_reader inner = {file, member, member->text, 0, standard_format, file->depth + 1};
+    file_reader inner = {.parent = file,
+                         .file = member,
+                         .next = member->text,
+                         .format = standard_format,
+                         .depth = file->depth + 1};
     read_file(self, &inner);
 }
 
@@ -400,6 +444,8 @@ static void read_file(card_reader *self, file_reader *file) {
             read_repro_line(self, file, made);
         else if (kind == VERB_ICTL)
             change_format(self, file, made);
+        else if (kind == VERB_ISEQ)
+            change_sequence(self, file, made);
         else if (kind == VERB_COPY && !strchr(made->operand, '&'))
             copy_member(self, file, made);
     }
@@ -407,7 +453,7 @@ static void read_file(card_reader *self, file_reader *file) {
 
 card_list asm_read_cards(assembler *self, const source_file *file) {
     card_reader reader = {.owner = self};
-    file_reader outermost = {NULL, file, file->text, 0, standard_format, 0};
+    file_reader outermost = {.file = file, .next = file->text, .format = standard_format};
     read_file(&reader, &outermost);
     card_list list = {asm_arena_take(&self->memory, reader.count * sizeof(card)), reader.count};
     if (reader.count)

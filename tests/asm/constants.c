@@ -30,6 +30,7 @@ Test(constants, every_type_with_its_modifiers) {
         {" DC C'A'| DS F| DC C'B'| DC 0H'0'| DC X'1'", "C1.............. C200 01"},
         {" DC BL.3'101',FL.5'-1',XL.4'A'| DC X'1'", "BFA0 01"},
         {" DC 3FL.12'1',C'A',CL.12'AB',AL.4(3)", "0010010010 C1 C1C3"},
+        {" DC BL.1'1',5BL.3'011',3XL.8'5A'", "B6DB 5A5A5A"},
         {" DC FL.10'161,21,57',PL.12'1'", "28415 0E407 00"},
         {" DC (N)C'A',CL(N+1)'B'|N EQU 2", "C1C1 C24040"},
         {" DS A(NOWHERE),0V(NONE),C'AB',XL2| DC X'1'", "................ 01"},

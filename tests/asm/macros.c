@@ -167,6 +167,7 @@ Test(macros, faults_are_named) {
         {" MACRO| M &A,&A| MEND", "already a parameter"},
         {" MACRO| M &K=| MEND| M K=1,K=2", "K= is given twice"},
         {" MACRO| M| MNOTE 12,'NO ''WAY'''| MEND| M", "test.asm:5:2: error: M: NO 'WAY'"},
+        {" MACRO| IN| MNOTE 8,'NO'| MEND| MACRO| OUT| IN| MEND| OUT", "error: OUT: NO"},
         {" MACRO| M", "this MACRO has no MEND"},
         {" MEND", "belongs in a macro"},
     };

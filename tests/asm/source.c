@@ -56,6 +56,25 @@ Test(source, misplaced_continuations_are_explained) {
     }
 }
 
+Test(source, sequence_checking) {
+    char *source = format_text(" ISEQ 73,80|%-72sA9|%-72s10|%-72s10| ISEQ|%-72s05", "*", " DC C'A'",
+                               " DC C'B'", "*");
+    assembly *result = assemble_lines(source, NULL);
+    const char *messages = buffer_text(&result->diagnostics);
+    cr_expect(strstr(messages, "test.asm:4:73: warning: this line is out of the sequence") ==
+              messages);
+    cr_expect_null(strstr(messages + 1, "test.asm"));
+    assembly_destroy(result);
+    free(source);
+}
+
+Test(source, nothing_is_dropped_without_a_word) {
+    expect_message("A CSECT| END|B CSECT", 4, "3:3: warning: this comes after END", NULL);
+    char *source = format_text(" DC F'1',%05000dF'1'", 1);
+    expect_message(source, 8, "longer than the limit of 4096 bytes", NULL);
+    free(source);
+}
+
 Test(source, a_character_outside_ascii_takes_one_column) {
     char *source = format_text(" DC C'\xC2\xAC\xC2\xA7',%63sX|%15sC'A'", "\xE2\x80\x94  ", "");
     expect_code(source, "5FB5C1", NULL);
