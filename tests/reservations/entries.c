@@ -137,6 +137,7 @@ static void check_names(desk *agent) {
         book_name(agent, "SMITH/AL");
     assert_contains(accepted(agent, "*-SMITH"), "SMITH/AL\nTHERE MAY BE MORE");
     assert_contains(accepted(agent, "*20"), "SMITH/AL");
+    declined(agent, "*-SMITH§*-SMITH§*-SMITH§*-SMITH§*-SMITH", "TOO MANY SEARCHES");
 }
 
 Test(entries, cancel_change_and_find_by_name) {

@@ -33,6 +33,7 @@ static const char *read_text(const char *text) {
 Test(schedules, every_way_of_saving_gives_the_same_flight) {
     static const char *const files[] = {
         HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,255",
+        HEADER "2013/1/15,AA,1E+00,JFK,LAX,09.00,12:25,2.55e+02",
         "\xEF\xBB\xBF" HEADER
         "\r\n,,,,,,,\r\n 2013-01-15 ,aa,\"0001\",jfk,lax\u00A0,900,1225.0,255.0\r\n",
         "sep=;\nVols d'\xE9t\xE9, 2013\n\nSeats;To;From;Flight No.;Date;Dep. Time;Arr. Time "

@@ -1,7 +1,9 @@
 // The commands of tp360-res against a real service.
+#include "emu360/base/paths.h"
 #include "tests/reservations/desk.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #define AA_1 "AA 1 2013-01-15 JFK LAX"
@@ -43,6 +45,45 @@ Test(tool, import_reports_and_is_safe_to_repeat) {
                     AA_1 " has sold more than its new seats");
     cr_assert_eq(seats_left(agent, AA_1), 0);
     desk_close(agent);
+}
+
+Test(tool, import_completes_a_part_and_flights_lists_it_all) {
+    enum {
+        COUNT = 4500
+    };
+    buffer text = {0};
+    buffer_printf(&text, HEADER);
+    desk *agent = NULL;
+    for (int number = 1; number <= COUNT; number++) {
+        buffer_printf(&text, "2013-01-15,AA,%d,JFK,LAX,9:00,,5\n", number);
+        if (number == 2000) // As an import leaves it that is stopped after its first batch.
+            agent = desk_open("2013-01-01", buffer_text(&text));
+    }
+    assert_contains(import_text(agent, buffer_text(&text), NULL).out,
+                    "2500 new, 0 changed, 2000 unchanged");
+    buffer_free(&text);
+    char line[48] = "";
+    int count = 0;
+    for (const char *page; *(page = send_text(agent, "FLIGHTS", line).data);) {
+        while (*page) {
+            size_t length = snprintf(line, sizeof line, "AA %d 2013-01-15 JFK LAX 5", ++count);
+            cr_assert_eq(strncmp(page, line, length), 0);
+            page += length + (page[length] == '\n');
+        }
+    }
+    cr_assert_eq(count, COUNT);
+    desk_close(agent);
+}
+
+Test(tool, each_master_file_has_its_own_locators) {
+    locator first[2];
+    for (size_t at = 0; at < COUNT_OF(first); at++) {
+        desk *agent = desk_open("2013-01-01", schedule);
+        first[at] = book(agent, PARTY "§E");
+        desk_close(agent);
+        remove_folder(scratch_path("data"));
+    }
+    cr_assert_str_neq(first[0].text, first[1].text);
 }
 
 Test(tool, agent_runs_a_script) {

@@ -116,6 +116,7 @@ CX_END           DS    A        The end of the message
 CX_SAID          DS    F        Bytes of reply so far
 CX_FLIGHT_SIZE   DS    F        Of the record in FL_RECORD
 CX_SERIAL        DS    F        A booking for RESFIND to retrieve
+CX_SEARCHES      DS    H        By name, in this message
 CX_VERDICT       DS    X        For RESHELP to explain
 CX_FLAGS         DS    X
 CX_HOLD_STALE    EQU   X'80'    The SS segments have changed

@@ -3,9 +3,8 @@
 * In: R3 a serial number. Out: the record in the work area, and
 * condition code zero if there is one.
 READ_BOOKING ROUTINE
-         IF    (TM,WK_STATE,WK_CHANGED,O)
-           DECLINE 'END (E) OR IGNORE (I) THE BOOKING IN HAND FIRST'
-         ENDIF
+         TM    WK_STATE,WK_CHANGED
+         BO    UNFINISHED
          PERFORM CLEAR_BOOKING
          ST    R3,BK_SERIAL
          MFREAD BOOKINGS,AREA=BK_RECORD,LENGTH=BK_ROOM
@@ -15,3 +14,4 @@ READ_BOOKING ROUTINE
          ENDIF
          LTR   R15,R15
          ENDROUT
+UNFINISHED DECLINE 'END (E) OR IGNORE (I) THE BOOKING IN HAND FIRST'

@@ -11,15 +11,21 @@
 * Uses: R4 and R5 for locators, R6 a count.
          COPY  LAYOUTS
 MATCH_LIMIT      EQU   20       Lines in a list
+SEARCH_LIMIT     EQU   4        Keeps a message within its CPU time
 WANTED           EQU   FL_CLASSES,1    Plain, with a slash; 0 ends it
 WANTED_LIMIT     EQU   80
 HAS_MORE         EQU   CX_LOCAL,1      Nonzero if the search stopped
 *
 RESNAMES MODULE
-         PERFORM READ_WANTED
-         IF    (TM,WK_STATE,WK_CHANGED,O)
-           DECLINE 'END (E) OR IGNORE (I) THE BOOKING IN HAND FIRST'
+         LH    R1,CX_SEARCHES
+         IF    (CH,R1,EQ,=Y(SEARCH_LIMIT))
+           DECLINE 'TOO MANY SEARCHES BY NAME FOR ONE MESSAGE'
          ENDIF
+         LA    R1,1(,R1)
+         STH   R1,CX_SEARCHES
+         PERFORM READ_WANTED
+         TM    WK_STATE,WK_CHANGED
+         BO    UNFINISHED
          PERFORM CLEAR_LIST
          MVI   WK_LIST_KIND,WK_NAME_LIST
          PERFORM SEARCH

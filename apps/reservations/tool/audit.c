@@ -59,7 +59,7 @@ __attribute__((format(printf, 2, 3))) static void discrepancy(audit *self, const
 }
 
 static bool is_character(uint8_t ebcdic, char character) {
-    return latin1_from_ebcdic[ebcdic] == character;
+    return latin1_from_ebcdic[ebcdic] == (uint8_t)character;
 }
 
 static void add_flight(void *context, byte_span record) {

@@ -64,7 +64,21 @@ static bool is_zero_fraction(const char *text) {
     return zeros && zeros != 3 && !text[1 + zeros];
 }
 
+// As in 1.545E+03, which numeric libraries write.
+static bool parse_exponent_form(const char *text, int *count) {
+    if (!isdigit((unsigned char)*text) || text[strspn(text, "0123456789.eE+")])
+        return false;
+    char *end;
+    double value = strtod(text, &end);
+    if (*end || value >= 1e9)
+        return false;
+    *count = (int)value;
+    return *count == value;
+}
+
 bool parse_count(const char *text, int *count) {
+    if (strchr(text, '+'))
+        return parse_exponent_form(text, count);
     number whole = take_number(&text);
     if (!whole.width)
         return false;
@@ -277,7 +291,8 @@ bool parse_carrier(const char *text, char code[4]) {
 
 bool parse_flight_number(const char *text, char carrier[4], int *flight_number) {
     carrier[0] = 0;
-    if (*text && (isalpha((unsigned char)text[0]) || isalpha((unsigned char)text[1]))) {
+    if (*text && (isalpha((unsigned char)text[0]) || isalpha((unsigned char)text[1])) &&
+        !strchr(text, '+')) {
         text += take_carrier(text, carrier);
         skip_any(&text, " -");
     }

@@ -18,7 +18,8 @@ bool parse_date_parts(const char *year, const char *month, const char *day_of_mo
 
 // Minutes from midnight; 24:00 and a "+1" after the time count into the next day.
 bool parse_time(const char *text, int *minutes);
-// A whole number of up to nine digits, perhaps with thousands separators or a fraction of zero.
+// A whole number of up to nine digits, perhaps with thousands separators, a fraction of zero or
+// an exponent.
 bool parse_count(const char *text, int *count);
 
 // These write upper case.

@@ -34,7 +34,7 @@ typedef struct {
     connection service;
     scheduled_flight *flights; // The last is the small one that agents rush for.
     size_t flight_count;
-    tp360_request request;
+    uint64_t sequence;
     bool is_watched;
     failure why;
 } tour;
@@ -84,11 +84,13 @@ static void narrate(const tour *self, const char *text) {
 
 static bool enter(tour *self, const char *narration, const char *message) {
     narrate(self, narration);
-    self->request.sequence++;
-    self->request.data = message;
-    self->request.length = strlen(message);
+    tp360_request request = {.terminal = "guide",
+                             .sequence = ++self->sequence,
+                             .code = "RES",
+                             .data = message,
+                             .length = strlen(message)};
     tp360_reply reply;
-    if (!connection_call(&self->service, &self->request, &reply, &self->why))
+    if (!connection_call(&self->service, &request, &reply, &self->why))
         return false;
     printf("> %s\n%s\n", message, reply.data);
     return !reply.return_code || fail(&self->why, "the demo's entry was declined");
@@ -155,9 +157,7 @@ static int show_all(tour *self) {
 }
 
 int run_tour(const char *endpoint) {
-    tour self = {
-        .request = {.terminal = "guide", .sequence = tp360_first_sequence(), .code = "RES"},
-        .is_watched = isatty(STDOUT_FILENO)};
+    tour self = {.sequence = tp360_first_sequence(), .is_watched = isatty(STDOUT_FILENO)};
     if (!connection_open(&self.service, endpoint, &self.why))
         return report_failure(&self.why);
     int status = show_all(&self);
