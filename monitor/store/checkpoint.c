@@ -8,7 +8,6 @@
 enum {
     PAGE_BYTES = 4096,
     PREFETCH_ITEMS = 8,
-    CACHE_LINE_BYTES = 64,
 };
 
 struct checkpoint {
@@ -19,19 +18,31 @@ struct checkpoint {
     bool complete;
 
     size_t slot;      // The file being written.
-    sort_item *items; // Its changes in order, or NULL before they are sorted.
-    size_t next_item;
+    sort_item *items; // Its changes in order, once next_item is above 0.
+    size_t next_item, item_capacity;
 
     size_t dirty_bytes; // An estimate, for this step.
     uintptr_t last_page;
 };
 
-checkpoint *checkpoint_new(const master *target, const table *changes, size_t step_bytes) {
+checkpoint *checkpoint_new(size_t step_bytes) {
     checkpoint *self = allocate(sizeof *self);
+    self->step_bytes = step_bytes ? step_bytes : 1;
+    return self;
+}
+
+void checkpoint_destroy(checkpoint *self) {
+    if (self)
+        free(self->items);
+    free(self);
+}
+
+void checkpoint_begin(checkpoint *self, const master *target, const table *changes) {
     self->outcome = *target;
     self->outcome.checkpointed++;
     self->changes = changes;
-    self->step_bytes = step_bytes ? step_bytes : 1;
+    self->written_count = self->total_count = self->slot = 0;
+    self->complete = false;
     for (size_t slot = 0; slot < target->file_count; slot++) {
         self->total_count += table_count(changes, (file_slot)slot);
         const key_bounds *added = table_bounds(changes, (file_slot)slot);
@@ -40,13 +51,6 @@ checkpoint *checkpoint_new(const master *target, const table *changes, size_t st
         if (added->highest_tail > bounds->highest_tail)
             bounds->highest_tail = added->highest_tail;
     }
-    return self;
-}
-
-void checkpoint_destroy(checkpoint *self) {
-    if (self)
-        free(self->items);
-    free(self);
 }
 
 static int delete_record(checkpoint *self, MDB_cursor *cursor, const entry *change) {
@@ -78,11 +82,6 @@ static int put_record(checkpoint *self, MDB_cursor *cursor, const entry *change,
     return 0;
 }
 
-static void prefetch_entry(const entry *soon) {
-    for (size_t line = 0; line < 4; line++)
-        __builtin_prefetch((const char *)soon + line * CACHE_LINE_BYTES);
-}
-
 static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
     // Not from the bounds: a checkpoint that was cut off may have written higher keys.
     MDB_val key = {0}, value;
@@ -96,7 +95,7 @@ static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
     bool appending = false;
     for (error = 0; !error && self->next_item < count && self->dirty_bytes < self->step_bytes;) {
         if (self->next_item + PREFETCH_ITEMS < count)
-            prefetch_entry(self->items[self->next_item + PREFETCH_ITEMS].target);
+            entry_prefetch(self->items[self->next_item + PREFETCH_ITEMS].target);
         const entry *change = self->items[self->next_item++].target;
         appending = appending || key_compare(entry_key(change), saved_key_span(&last)) > 0;
         if (!change->deleted)
@@ -109,10 +108,11 @@ static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
 }
 
 static int write_file(checkpoint *self, MDB_txn *transaction, size_t count) {
-    if (!self->items) {
-        self->items = reallocate(NULL, 2 * count * sizeof *self->items);
-        table_list(self->changes, (file_slot)self->slot, self->items);
-        sort_items(self->items, self->items + count, count);
+    if (self->dirty_bytes >= self->step_bytes)
+        return 0;
+    if (self->next_item == 0) {
+        self->items = grow_array(self->items, &self->item_capacity, 2 * count, sizeof *self->items);
+        table_sort(self->changes, (file_slot)self->slot, self->items);
     }
     MDB_cursor *cursor;
     int error = mdb_cursor_open(transaction, self->outcome.files[self->slot].database, &cursor);
@@ -128,8 +128,6 @@ static int write_step(void *context, MDB_txn *transaction) {
         int error = count ? write_file(self, transaction, count) : 0;
         if (error || self->next_item < count)
             return error;
-        free(self->items);
-        self->items = NULL;
         self->next_item = 0;
     }
     return master_put_catalog(&self->outcome, transaction);

@@ -8,9 +8,12 @@
 
 typedef struct checkpoint checkpoint;
 
-// The table must not change until the checkpoint is destroyed.
-checkpoint *checkpoint_new(const master *target, const table *changes, size_t step_bytes);
+// One serves for all generations, so that its memory is faulted in only once.
+checkpoint *checkpoint_new(size_t step_bytes);
 void checkpoint_destroy(checkpoint *self);
+
+// The table must not change until the checkpoint is complete.
+void checkpoint_begin(checkpoint *self, const master *target, const table *changes);
 
 // Commits about `step_bytes` of pages. Any thread may call it; it changes nothing in `target`.
 bool checkpoint_step(checkpoint *self, failure *why);

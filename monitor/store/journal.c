@@ -18,7 +18,7 @@
 //    for data that the kernel has thrown away.
 #include "monitor/store/journal.h"
 
-#include "emu360/base/memory.h"
+#include "monitor/store/pages.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -26,6 +26,7 @@
 #include <xxhash.h>
 
 enum {
+    WRITE_AHEAD_BYTES = 1024,
     FIRST_SIZE_BYTES = 64 << 10,
     GROWTH_LIMIT_BYTES = 2 << 20, // A commit waits while this much is written.
 
@@ -43,6 +44,13 @@ enum {
 
 static const char file_magic[FILE_VERSION_AT] = "tp360 journal\n";
 
+// The journal thread, on another core, has read these lines since they were last written.
+static void prefetch_ahead(const block_buffer *memory, size_t start, size_t end) {
+    for (size_t at = start + WRITE_AHEAD_BYTES;
+         at < end + WRITE_AHEAD_BYTES && at < memory->capacity; at += CACHE_LINE_BYTES)
+        __builtin_prefetch(memory->data + at, 1);
+}
+
 store_change group_add(journal_group *self, file_slot slot, const store_change *change) {
     byte_span key = change->key, value = change->deleted ? (byte_span){0} : change->value;
     assert(key.length > 0 && key.length <= STORE_KEY_LIMIT_BYTES);
@@ -52,6 +60,7 @@ store_change group_add(journal_group *self, file_slot slot, const store_change *
     if (GROUP_HEADER_BYTES + self->body_bytes > self->memory.capacity)
         block_buffer_reserve(&self->memory, GROUP_HEADER_BYTES + self->body_bytes, start);
     uint8_t *header = self->memory.data + start, *key_copy = header + CHANGE_HEADER_BYTES;
+    prefetch_ahead(&self->memory, start, GROUP_HEADER_BYTES + self->body_bytes);
     header[0] = slot;
     store_be16(header + 1, (uint16_t)key.length);
     store_be24(header + 3, change->deleted ? CHANGE_DELETES : (uint32_t)value.length);
@@ -176,24 +185,36 @@ static bool read_block(disk *device, const journal_file *file, uint64_t offset, 
     return !error || fail(why, "cannot read %s: %s", file->path, strerror(error));
 }
 
+static bool find_use(disk *device, const journal_file *file, bool *used, failure *why) {
+    *used = file->size_bytes > FIRST_SIZE_BYTES;
+    if (file->size_bytes != FIRST_SIZE_BYTES)
+        return true;
+    uint8_t *block = zeroed_blocks(DISK_BLOCK_BYTES);
+    bool readable = read_block(device, file, 0, block, why);
+    journal owner = {.identity = load_be64(block + FILE_IDENTITY_AT)};
+    readable = readable && read_block(device, file, DISK_BLOCK_BYTES, block, why);
+    group_header header;
+    *used = group_header_decode(&owner, DISK_BLOCK_BYTES, block, &header);
+    free(block);
+    return readable;
+}
+
 // A creation that was cut off leaves files with no group in them.
 static bool check_unused(disk *device, const char *folder, size_t number, failure *why) {
     journal_file file = name_file(folder, number);
     int error = open_file(device, &file, DISK_READ);
-    bool unused =
-        !error || error == ENOENT || fail(why, "cannot open %s: %s", file.path, strerror(error));
-    if (!error && file.size_bytes > DISK_BLOCK_BYTES) {
-        uint8_t *block = zeroed_blocks(DISK_BLOCK_BYTES);
-        unused = read_block(device, &file, DISK_BLOCK_BYTES, block, why);
-        if (unused && (load_be64(block) != 0 || file.size_bytes > FIRST_SIZE_BYTES))
-            unused = fail(why,
-                          "the master file is missing from %s, though its journal has been used; "
-                          "restore the folder from a backup",
-                          folder);
-        free(block);
-    }
+    bool used = false, known = error == ENOENT;
+    if (!error)
+        known = find_use(device, &file, &used, why);
+    else if (!known)
+        failure_set(why, "cannot open %s: %s", file.path, strerror(error));
     close_file(device, &file);
-    return unused;
+    if (known && used)
+        return fail(why,
+                    "%s/master.mdb is missing, though its journal has been used; put it back or "
+                    "restore the folder from a backup",
+                    folder);
+    return known;
 }
 
 static bool create_file(disk *device, const char *folder, size_t number, uint64_t identity,

@@ -10,15 +10,22 @@ enum {
     SLOT_LIMIT = 255
 };
 
+// Keys are short, so this beats a call to memcmp.
 static inline int key_compare(byte_span left, byte_span right) {
-    size_t shared = left.length < right.length ? left.length : right.length;
-    int order = shared ? memcmp(left.data, right.data, shared) : 0;
-    return order ? order : (left.length > right.length) - (left.length < right.length);
+    size_t shared = left.length < right.length ? left.length : right.length, at = 0;
+    for (; at + 8 <= shared; at += 8)
+        if (load_be64(left.data + at) != load_be64(right.data + at))
+            return load_be64(left.data + at) < load_be64(right.data + at) ? -1 : 1;
+    if (at + 4 <= shared && load_be32(left.data + at) == load_be32(right.data + at))
+        at += 4;
+    for (; at < shared; at++)
+        if (left.data[at] != right.data[at])
+            return left.data[at] - right.data[at];
+    return (left.length > right.length) - (left.length < right.length);
 }
 
 static inline bool key_equal(byte_span left, byte_span right) {
-    return left.length == right.length &&
-           (!left.length || memcmp(left.data, right.data, left.length) == 0);
+    return left.length == right.length && key_compare(left, right) == 0;
 }
 
 // Eight bytes from `depth` on, padded with zeros, as a number that sorts as they do.

@@ -3,12 +3,14 @@
 #include "emu360/base/buffer.h"
 #include "emu360/base/memory.h"
 #include "monitor/store/guard.h"
+#include "monitor/store/structure.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 #include <xxhash.h>
 
@@ -24,6 +26,7 @@ enum {
     FILE_TAIL_AT = STORE_NAME_LIMIT_BYTES,
     FILE_KEY_LENGTH_AT = FILE_TAIL_AT + 4,
     FILE_KEY_AT = FILE_KEY_LENGTH_AT + 2,
+    NEARLY_FULL_BYTES = 1 << 20,
     NEWER_FORMAT = MDB_KEYEXIST - 1, // Outside LMDB's own results.
 };
 
@@ -34,10 +37,17 @@ uint32_t record_checksum(file_slot slot, byte_span key, byte_span value) {
     return (uint32_t)XXH3_64bits_withSeed(key.data, key.length, seed);
 }
 
+static bool disk_is_full(const char *path) {
+    struct statvfs space;
+    return statvfs(path, &space) == 0 && space.f_bavail * space.f_frsize < NEARLY_FULL_BYTES;
+}
+
 bool master_fail(const master *self, const char *doing, int error, failure *why) {
+    if (error == EIO && disk_is_full(self->path)) // LMDB's word for a short write.
+        error = ENOSPC;
     switch (error) {
     case NEWER_FORMAT:
-    case MDB_VERSION_MISMATCH:
+
         return fail(why,
                     "%s has a format version above %d, the last that this tp360 reads; use a "
                     "newer one",
@@ -45,6 +55,7 @@ bool master_fail(const master *self, const char *doing, int error, failure *why)
     case MDB_CORRUPTED:
     case MDB_PAGE_NOTFOUND:
     case MDB_INVALID:
+    case MDB_VERSION_MISMATCH:
     case MDB_INCOMPATIBLE:
     case MDB_NOTFOUND:
     case MDB_KEYEXIST:
@@ -227,11 +238,7 @@ bool master_is_absent(const char *folder) {
 
 master *master_open(disk *device, const char *folder, disk_access access, failure *why) {
     char *path = format_text("%s/" MASTER_NAME, folder);
-    // LMDB would take an empty file for a new one.
-    struct stat status;
-    int error = stat(path, &status) == 0 ? 0 : errno;
-    if (error || status.st_size == 0) {
-        failure_set(why, "cannot open %s: %s", path, error ? strerror(error) : "it is empty");
+    if (!structure_verify(path, STRUCTURE_ROOTS, why)) {
         free(path);
         return NULL;
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "monitor/store/keys.h"
+#include "monitor/store/pages.h"
 
 // The latest change to one key. It never moves, and its key never changes.
 typedef struct {
@@ -18,6 +19,12 @@ static inline byte_span entry_key(const entry *self) {
 
 static inline byte_span entry_value(const entry *self) {
     return (byte_span){self->value, self->value_length};
+}
+
+// Asks for a typical entry's cache lines together, so that their misses overlap.
+static inline void entry_prefetch(const entry *self) {
+    for (size_t offset = 0; offset < 4 * CACHE_LINE_BYTES; offset += CACHE_LINE_BYTES)
+        __builtin_prefetch((const char *)self + offset);
 }
 
 // Most comparisons need only the digit, and so do not fetch the entry from memory.

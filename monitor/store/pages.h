@@ -3,7 +3,8 @@
 #include "emu360/base/memory.h"
 
 enum {
-    HUGE_PAGE_BYTES = 2 << 20
+    CACHE_LINE_BYTES = 64,
+    HUGE_PAGE_BYTES = 2 << 20,
 };
 
 // Page-aligned memory that is not zeroed; free() it. Large sizes get huge pages where the host has

@@ -143,6 +143,9 @@ static bool check_end(replay *self) {
         return false;
     if (here > generation || torn.generation > generation)
         return out_of_step(self, file, "newer");
+    if (source->offset == DISK_BLOCK_BYTES && torn.generation &&
+        torn.generation + JOURNAL_FILES < generation)
+        return out_of_step(self, file, "older");
     if (here == generation || there >= generation)
         return damaged(self, file, source->offset,
                        "a group of commits that was synced fails its checksum");

@@ -8,8 +8,9 @@
 // Invariants, beside those of journal.c:
 //
 // 1. A key's value is the first found in the active table, the frozen table and the base view.
-// 2. The base view and every snapshot show exactly the generations up to some finished checkpoint.
-//    They are made only in state CLEAN, as the steps of a checkpoint commit one by one.
+// 2. The steps of a checkpoint commit one by one, so a snapshot is made only in state CLEAN. The
+//    base view may show part of a checkpoint, after a crash; the frozen table then covers that
+//    part.
 // 3. In state CLEAN the frozen table agrees with the base view, and serves as a cache of it.
 // 4. The journal thread owns `log` and `syncing` while it is busy, and the checkpoint thread owns
 //    `progress` while it is. They share nothing else that changes, so there are no locks.
@@ -33,6 +34,9 @@ enum {
     DEFAULT_CHECKPOINT_BYTES = 128 << 20,
     STEPS_PER_GENERATION = 32,
     OPEN_GROUP_LIMIT_BYTES = 16 << 20,
+    // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
+    // close an empty group is written after it.
+    SEAL_AFTER_MS = 200,
     // Low, but not so low that a busy service starves the checkpoint and then has to wait for it.
     CHECKPOINT_NICENESS = 5,
 };
@@ -114,9 +118,7 @@ store_result store_get(store *self, store_file file, byte_span key, byte_span *v
     if (key.length == 0 || key.length > STORE_KEY_LIMIT_BYTES)
         return STORE_NOT_FOUND;
     file_slot slot = slot_of(self, file);
-    const entry *found = table_find(self->active, slot, key);
-    if (!found)
-        found = table_find(self->frozen, slot, key);
+    const entry *found = table_find(self->active, self->frozen, slot, key);
     if (!found)
         return noted(self, view_get(self->base, slot, key, value, &self->why));
     if (found->deleted)
@@ -196,7 +198,7 @@ static void start_group(store *self, bool ends_generation) {
     self->syncing.ends_generation = ends_generation;
     self->started = self->committed;
     self->generation_bytes += whole_blocks(GROUP_HEADER_BYTES + self->syncing.body_bytes);
-    worker_start(&self->journal_job.thread);
+    worker_start(&self->journal_job.thread, self->syncing.body_bytes ? SEAL_AFTER_MS : 0);
     if (ends_generation)
         freeze(self);
 }
@@ -206,7 +208,8 @@ static void start_group_if_due(store *self) {
         return;
     bool ends_generation = generation_should_end(self);
     if (ends_generation || self->wanted > self->started ||
-        self->open.body_bytes >= OPEN_GROUP_LIMIT_BYTES)
+        self->open.body_bytes >= OPEN_GROUP_LIMIT_BYTES ||
+        worker_went_quiet(&self->journal_job.thread))
         start_group(self, ends_generation);
 }
 
@@ -234,9 +237,8 @@ static bool survives(store *self, const background_job *job) {
 
 static void start_checkpoint(store *self) {
     self->state = WRITING;
-    self->progress =
-        checkpoint_new(self->file, self->frozen, self->checkpoint_bytes / STEPS_PER_GENERATION);
-    worker_start(&self->checkpoint_job.thread);
+    checkpoint_begin(self->progress, self->file, self->frozen);
+    worker_start(&self->checkpoint_job.thread, 0);
 }
 
 static void finish_group(store *self) {
@@ -252,12 +254,10 @@ static void finish_checkpoint_step(store *self) {
         return;
     set_room(self, checkpoint_progress(self->progress));
     if (!checkpoint_is_complete(self->progress)) {
-        worker_start(&self->checkpoint_job.thread);
+        worker_start(&self->checkpoint_job.thread, 0);
         return;
     }
     checkpoint_adopt(self->progress, self->file);
-    checkpoint_destroy(self->progress);
-    self->progress = NULL;
     self->state = CLEAN;
     browser_lose_place(&self->browsing);
     view_destroy(self->base);
@@ -437,6 +437,7 @@ store *store_open_on(disk *device, const store_options *options, failure *why) {
     self->file_count = options->file_count;
     self->checkpoint_bytes =
         options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
+    self->progress = checkpoint_new(self->checkpoint_bytes / STEPS_PER_GENERATION);
     if (!check_names(options, why) || !open_files(self, device, options->folder, why) ||
         !recover(self, options, why) || !start_threads(self, device, why)) {
         destroy(self);
@@ -464,8 +465,7 @@ bool store_close(store *self, failure *why) {
     await(self, &self->checkpoint_job);
     if (!self->failed && self->open.body_bytes)
         self->failed = !journal_write(&self->log, &self->open, &self->why);
-    // An empty group at the end lets recovery tell damage to the last commits from a torn write.
-    if (!self->failed)
+    if (!self->failed) // The seal.
         self->failed = !journal_write(&self->log, &self->open, &self->why);
     bool closed = !self->failed;
     if (!closed && why)

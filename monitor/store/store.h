@@ -1,5 +1,7 @@
 // The master file: named files of records in key order, changed by atomic commits.
 //
+// The limits below are asserted, so check users' keys and values against them first.
+//
 // A commit is visible to reads at once and durable later. Commits become durable in order, and a
 // crash keeps a prefix of them that includes every one up to store_durable. Concurrency control is
 // the caller's. One thread makes every call; none but open and close waits for a sync.
@@ -23,7 +25,7 @@ enum {
 typedef struct store store;
 typedef struct store_snapshot store_snapshot;
 typedef uint8_t store_file;
-typedef uint64_t store_position; // Rises with each commit.
+typedef uint64_t store_position; // Rises with each commit, from 0 when the store is opened.
 
 typedef struct {
     const char *folder; // Made if absent. A second store on it is refused.
@@ -36,7 +38,8 @@ typedef struct {
 
 // Recovers, and returns with everything that it found durable.
 store *store_open(const store_options *options, failure *why);
-// Makes every commit durable first, unless the store has failed. Returns false if it has.
+// Makes every commit durable first, unless the store has failed. Returns false if it has. Snapshots
+// that are still open end with it.
 bool store_close(store *self, failure *why);
 const char *store_failure(const store *self); // NULL while all is well.
 
@@ -81,7 +84,7 @@ store_position store_durable(const store *self); // As of the last store_poll.
 // A fixed view of all files, as of one durable commit no earlier than the latest at the call. It
 // holds up no commit, but the master file grows while it lives. NULL if too many are open.
 store_snapshot *store_snapshot_new(store *self);
-// Becomes true in some later store_poll; only then may it be read.
+// Becomes true in some later store_poll; only then may it be read. Also true after a failure.
 bool store_snapshot_ready(const store_snapshot *self);
 store_result store_snapshot_seek(store_snapshot *self, store_file file, byte_span key,
                                  bool inclusive, store_record *found);

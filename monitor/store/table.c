@@ -3,8 +3,6 @@
 // a file that is only added to pays for neither, and one that is never browsed is never sorted.
 #include "monitor/store/table.h"
 
-#include "monitor/store/pages.h"
-
 #include <assert.h>
 #include <stdalign.h>
 #include <stdlib.h>
@@ -14,6 +12,8 @@ enum {
     CHUNK_BYTES = HUGE_PAGE_BYTES,
     UNIT_BYTES = alignof(entry),
     CHUNK_UNITS = CHUNK_BYTES / UNIT_BYTES,
+    REGION_UNITS = (64 << 10) / UNIT_BYTES,
+    WRITE_AHEAD_UNITS = 768 / UNIT_BYTES,
     FIRST_BUCKETS = 64,
     HASH_BATCH = 32,
 };
@@ -26,8 +26,11 @@ typedef struct {
 } bucket;
 
 typedef struct {
+    // Each file fills regions of its own, so that hot records lie together, apart from cold ones.
+    size_t next_unit, region_end;
     reference *arrivals;
     size_t count, capacity;
+    bool shuffled;   // Not all have arrived in key order.
     bucket *buckets; // Open addressing; at most half full.
     size_t bucket_count, hashed_count;
     order sorted;
@@ -39,7 +42,7 @@ struct table {
     uint64_t hash_seed;
     uint8_t **chunks;
     size_t chunk_count, chunk_capacity;
-    size_t next_unit;
+    size_t next_unit, used_bytes;
     table_file files[SLOT_LIMIT];
 };
 
@@ -70,6 +73,7 @@ void table_destroy(table *self) {
 
 void table_clear(table *self) {
     self->next_unit = 1;
+    self->used_bytes = 0;
     for (table_file *file = self->files; file < self->files + SLOT_LIMIT; file++) {
         // A file that has gone quiet gives back its arrays, or each would keep its largest ever.
         if (file->count * 4 < file->capacity)
@@ -78,6 +82,8 @@ void table_clear(table *self) {
             memset(file->buckets, 0, file->bucket_count * sizeof *file->buckets);
         order_clear(&file->sorted);
         file->count = file->hashed_count = file->sorted_count = 0;
+        file->next_unit = file->region_end = 0;
+        file->shuffled = false;
         file->bounds.highest_tail = 0;
         file->bounds.highest.length = 0;
     }
@@ -87,8 +93,7 @@ static void *address_of(const table *self, reference unit) {
     return self->chunks[unit / CHUNK_UNITS] + (size_t)(unit % CHUNK_UNITS) * UNIT_BYTES;
 }
 
-static reference take_memory(table *self, size_t bytes) {
-    size_t units = (bytes + UNIT_BYTES - 1) / UNIT_BYTES;
+static reference take_units(table *self, size_t units) {
     size_t left = CHUNK_UNITS - self->next_unit % CHUNK_UNITS;
     size_t first = self->next_unit + (units > left ? left : 0);
     self->next_unit = first + units;
@@ -99,6 +104,21 @@ static reference take_memory(table *self, size_t bytes) {
         self->chunks[self->chunk_count++] = pages_allocate(CHUNK_BYTES);
     }
     return (reference)first;
+}
+
+static reference take_memory(table *self, table_file *file, size_t bytes) {
+    size_t units = (bytes + UNIT_BYTES - 1) / UNIT_BYTES;
+    self->used_bytes += units * UNIT_BYTES;
+    if (units > REGION_UNITS / 8)
+        return take_units(self, units);
+    if (units > file->region_end - file->next_unit) {
+        file->next_unit = take_units(self, REGION_UNITS);
+        file->region_end = file->next_unit + REGION_UNITS;
+    }
+    file->next_unit += units;
+    if (file->next_unit + WRITE_AHEAD_UNITS < file->region_end)
+        entry_prefetch(address_of(self, (reference)(file->next_unit + WRITE_AHEAD_UNITS)));
+    return (reference)(file->next_unit - units);
 }
 
 static uint32_t hash_of(const table *self, byte_span key) {
@@ -144,28 +164,36 @@ static void hash_arrivals(const table *self, table_file *file) {
 }
 
 // The file is not empty.
-static entry *look_up(const table *self, table_file *file, byte_span key) {
+static entry *look_up(const table *self, table_file *file, byte_span key, uint32_t hash) {
     if (file->hashed_count < file->count)
         hash_arrivals(self, file);
-    uint32_t hash = hash_of(self, key);
     size_t mask = file->bucket_count - 1;
     for (size_t at = hash & mask; file->buckets[at].target; at = (at + 1) & mask) {
         if (file->buckets[at].hash != hash)
             continue;
         entry *candidate = address_of(self, file->buckets[at].target);
+        entry_prefetch(candidate);
         if (key_equal(entry_key(candidate), key))
             return candidate;
     }
     return NULL;
 }
 
-const entry *table_find(table *self, file_slot slot, byte_span key) {
-    table_file *file = &self->files[slot];
-    return !file->count || bounds_exclude(&file->bounds, key) ? NULL : look_up(self, file, key);
+const entry *table_find(table *newer, table *older, file_slot slot, byte_span key) {
+    table_file *first = &newer->files[slot], *second = &older->files[slot];
+    bool in_first = !bounds_exclude(&first->bounds, key);
+    bool in_second = !bounds_exclude(&second->bounds, key);
+    if (!in_first && !in_second)
+        return NULL;
+    uint32_t hash = hash_of(newer, key);
+    if (second->hashed_count)
+        __builtin_prefetch(&second->buckets[hash & (second->bucket_count - 1)]);
+    const entry *found = in_first ? look_up(newer, first, key, hash) : NULL;
+    return found || !in_second ? found : look_up(older, second, key, hash);
 }
 
 static entry *add_entry(table *self, table_file *file, byte_span key, size_t value_bytes) {
-    reference target = take_memory(self, offsetof(entry, key) + key.length + value_bytes);
+    reference target = take_memory(self, file, offsetof(entry, key) + key.length + value_bytes);
     if (file->count == file->capacity)
         file->arrivals =
             grow_array(file->arrivals, &file->capacity, file->count + 1, sizeof *file->arrivals);
@@ -180,24 +208,31 @@ static entry *add_entry(table *self, table_file *file, byte_span key, size_t val
 
 void table_apply(table *self, const store_change *change) {
     table_file *file = &self->files[change->file];
-    size_t length = change->value.length;
-    entry *changed =
-        bounds_include(&file->bounds, change->key) ? NULL : look_up(self, file, change->key);
+    size_t length = change->deleted ? 0 : change->value.length;
+    entry *changed = bounds_include(&file->bounds, change->key)
+                         ? NULL
+                         : look_up(self, file, change->key, hash_of(self, change->key));
     if (!changed) {
         changed = add_entry(self, file, change->key, length);
+        file->shuffled =
+            file->shuffled || !key_equal(change->key, saved_key_span(&file->bounds.highest));
     } else if (length > changed->value_capacity) {
         changed->value_capacity = (uint32_t)(length + length / 4);
-        changed->value = address_of(self, take_memory(self, changed->value_capacity));
+        changed->value = address_of(self, take_memory(self, file, changed->value_capacity));
     }
     changed->deleted = change->deleted;
     changed->value_length = (uint32_t)length;
     if (length)
-        memcpy(changed->value, change->value.data, length);
+        memmove(changed->value, change->value.data, length);
 }
 
-static void list_from(const table *self, const table_file *file, size_t first, sort_item *items) {
-    for (size_t at = first; at < file->count; at++)
-        items[at - first] = (sort_item){.target = address_of(self, file->arrivals[at])};
+static void sort_arrivals(const table *self, const table_file *file, size_t first,
+                          sort_item *items) {
+    size_t count = file->count - first;
+    for (size_t at = 0; at < count; at++)
+        items[at] = (sort_item){.target = address_of(self, file->arrivals[first + at])};
+    if (file->shuffled)
+        sort_items(items, items + count, count);
 }
 
 const order *table_order(table *self, file_slot slot) {
@@ -206,8 +241,7 @@ const order *table_order(table *self, file_slot slot) {
     if (!count)
         return &file->sorted;
     sort_item *items = reallocate(NULL, 2 * count * sizeof *items);
-    list_from(self, file, file->sorted_count, items);
-    sort_items(items, items + count, count);
+    sort_arrivals(self, file, file->sorted_count, items);
     for (size_t at = 0; at < count; at++)
         order_insert(&file->sorted, items[at].target);
     free(items);
@@ -216,7 +250,7 @@ const order *table_order(table *self, file_slot slot) {
 }
 
 size_t table_bytes(const table *self) {
-    return (self->next_unit - 1) * UNIT_BYTES;
+    return self->used_bytes;
 }
 
 size_t table_count(const table *self, file_slot slot) {
@@ -227,6 +261,6 @@ const key_bounds *table_bounds(const table *self, file_slot slot) {
     return &self->files[slot].bounds;
 }
 
-void table_list(const table *self, file_slot slot, sort_item *items) {
-    list_from(self, &self->files[slot], 0, items);
+void table_sort(const table *self, file_slot slot, sort_item *items) {
+    sort_arrivals(self, &self->files[slot], 0, items);
 }

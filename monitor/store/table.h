@@ -11,8 +11,8 @@ void table_clear(table *self); // Keeps the memory for the next generation.
 
 // `change->file` is a file_slot.
 void table_apply(table *self, const store_change *change);
-// NULL if the generation has not touched the key.
-const entry *table_find(table *self, file_slot slot, byte_span key);
+// Searches two tables with the same hash seed. NULL if neither has the key, which is not empty.
+const entry *table_find(table *newer, table *older, file_slot slot, byte_span key);
 // The file's entries in key order. Places in it are valid until the next table_apply.
 const order *table_order(table *self, file_slot slot);
 
@@ -20,5 +20,5 @@ const order *table_order(table *self, file_slot slot);
 size_t table_bytes(const table *self); // 0 if it is empty.
 size_t table_count(const table *self, file_slot slot);
 const key_bounds *table_bounds(const table *self, file_slot slot);
-// Fills in table_count items, in order of arrival.
-void table_list(const table *self, file_slot slot, sort_item *items);
+// Gives the file's entries in key order. `items` has room for twice table_count.
+void table_sort(const table *self, file_slot slot, sort_item *items);

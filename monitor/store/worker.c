@@ -1,5 +1,7 @@
 #include "monitor/store/worker.h"
 
+#include "emu360/base/clock.h"
+
 #include <assert.h>
 #include <errno.h>
 #include <poll.h>
@@ -29,21 +31,34 @@ void doorbell_answer(doorbell *self) {
         self->answered += rings;
 }
 
+static void await_job(worker *self, unsigned quiet_ms) {
+    if (quiet_ms) {
+        uint64_t until_ns = clock_read_ns(CLOCK_REALTIME) + quiet_ms * NS_PER_MS;
+        struct timespec until = {(time_t)(until_ns / NS_PER_S), (long)(until_ns % NS_PER_S)};
+        if (sem_timedwait(&self->wanted, &until) == 0)
+            return;
+        atomic_store(&self->quiet, true);
+        doorbell_ring(self->bell);
+    }
+    while (sem_wait(&self->wanted) != 0)
+        assert(errno == EINTR);
+}
+
 static void *run_jobs(void *argument) {
     worker *self = argument;
     pthread_setname_np(pthread_self(), self->name);
     // On Linux each thread has a priority of its own.
     if (self->niceness)
         setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + self->niceness);
-    for (;;) {
-        if (sem_wait(&self->wanted) != 0)
-            continue;
-        if (self->stopping)
-            return NULL;
+    for (await_job(self, 0); !self->stopping;) {
+        unsigned quiet_ms = self->quiet_ms;
+        atomic_store_explicit(&self->quiet, false, memory_order_relaxed);
         self->job(self->context);
         atomic_store(&self->done, true);
         doorbell_ring(self->bell);
+        await_job(self, quiet_ms);
     }
+    return NULL;
 }
 
 bool worker_open(worker *self, failure *why) {
@@ -72,8 +87,9 @@ void worker_close(worker *self) {
     sem_destroy(&self->wanted);
 }
 
-void worker_start(worker *self) {
+void worker_start(worker *self, unsigned quiet_ms) {
     assert(!self->busy);
+    self->quiet_ms = quiet_ms;
     self->busy = true;
     atomic_store_explicit(&self->done, false, memory_order_relaxed);
     if (self->has_thread)
@@ -103,4 +119,8 @@ void worker_wait(worker *self) {
     }
     for (doorbell_answer(self->bell); !atomic_load(&self->done); doorbell_answer(self->bell))
         poll(&(struct pollfd){.fd = self->bell->descriptor, .events = POLLIN}, 1, -1);
+}
+
+bool worker_went_quiet(const worker *self) {
+    return !self->busy && atomic_load(&self->quiet);
 }

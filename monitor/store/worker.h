@@ -32,7 +32,8 @@ typedef struct {
 
     bool busy; // From worker_start until the end has been collected.
     bool has_thread, stopping;
-    atomic_bool done;
+    unsigned quiet_ms;
+    atomic_bool done, quiet;
     sem_t wanted;
     pthread_t thread;
 } worker;
@@ -41,6 +42,8 @@ bool worker_open(worker *self, failure *why);
 void worker_close(worker *self); // The worker is not busy. Harmless if it was never opened.
 
 // What the job uses belongs to it until worker_collect returns true or worker_wait returns.
-void worker_start(worker *self);
+// Unless `quiet_ms` is 0, the bell rings again if no job follows this one in that time.
+void worker_start(worker *self, unsigned quiet_ms);
 bool worker_collect(worker *self);
 void worker_wait(worker *self);
+bool worker_went_quiet(const worker *self);

@@ -1,14 +1,26 @@
 #include "tests/store/fixture.h"
 
+#include "emu360/base/text.h"
+
 #include <assert.h>
 #include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 enum {
     PATIENCE_MS = 60000,
     KEYS_PER_FAMILY = 8,
     STAMP_BYTES = 4,
+    STEPS_A_SNAPSHOT = 400,
+    SNAPSHOT_STATES = 32,
     LONGEST_VALUE_BYTES = 9000,
 };
+
+uint64_t seed_count(uint64_t quick) {
+    const char *setting = getenv("TP360_STORE_SEEDS");
+    uint64_t count;
+    return setting && parse_unsigned(setting, quick, UINT32_MAX, &count) ? count : quick;
+}
 
 store_options test_options(const char *folder, size_t checkpoint_bytes) {
     static const char *const names[TEST_FILES] = {"ALPHA", "BETA", "GAMMA"};
@@ -16,6 +28,40 @@ store_options test_options(const char *folder, size_t checkpoint_bytes) {
                            .file_names = names,
                            .file_count = TEST_FILES,
                            .checkpoint_bytes = checkpoint_bytes};
+}
+
+static void require(bool succeeded, const failure *why) {
+    if (!succeeded) {
+        fprintf(stderr, "%s\n", why->text);
+        abort();
+    }
+}
+
+store *open_store(const char *folder, size_t checkpoint_bytes) {
+    store_options options = test_options(folder, checkpoint_bytes);
+    failure why;
+    store *subject = store_open(&options, &why);
+    require(subject != NULL, &why);
+    return subject;
+}
+
+void close_store(store *subject) {
+    failure why;
+    require(store_close(subject, &why), &why);
+}
+
+static bool same(byte_span left, byte_span right) {
+    return left.length == right.length && memcmp(left.data, right.data, left.length) == 0;
+}
+
+void put_text(store *subject, store_file file, const char *key, const char *value) {
+    store_commit(subject, &(store_change){file, false, text_span(key), text_span(value)}, 1);
+}
+
+bool holds_text(store *subject, store_file file, const char *key, const char *value) {
+    byte_span found;
+    return store_get(subject, file, text_span(key), &found) == STORE_FOUND &&
+           same(found, text_span(value));
 }
 
 byte_span text_span(const char *text) {
@@ -27,6 +73,11 @@ void await_event(store *subject) {
     int ready = poll(&event, 1, PATIENCE_MS);
     assert(ready == 1);
     store_poll(subject);
+}
+
+void await_room(store *subject) {
+    for (store_poll(subject); !store_has_room(subject) && !store_failure(subject);)
+        await_event(subject);
 }
 
 void settle(store *subject) {
@@ -66,10 +117,6 @@ static byte_span value_of(uint32_t stamp, uint8_t bytes[LONGEST_VALUE_BYTES]) {
     memset(bytes, (int)(stamp % 251), length);
     store_be32(bytes, stamp);
     return (byte_span){bytes, length};
-}
-
-static bool same(byte_span left, byte_span right) {
-    return left.length == right.length && memcmp(left.data, right.data, left.length) == 0;
 }
 
 void model_commit(model *self, store *subject, random_stream *random) {
@@ -153,4 +200,48 @@ bool model_read(model *self, store *subject, store_snapshot *snapshot) {
 
 bool model_equal(const model *left, const model *right) {
     return memcmp(left, right, sizeof *left) == 0;
+}
+
+// A snapshot, and every state that it may show.
+typedef struct {
+    store_snapshot *snapshot;
+    model states[SNAPSHOT_STATES];
+    size_t state_count;
+} watched_snapshot;
+
+static bool snapshot_agrees(watched_snapshot *self, store *subject) {
+    while (!store_snapshot_ready(self->snapshot))
+        await_event(subject);
+    model found;
+    bool readable = model_read(&found, subject, self->snapshot);
+    for (size_t at = 0; readable && at < self->state_count; at++)
+        if (model_equal(&found, &self->states[at]))
+            return true;
+    return false;
+}
+
+bool model_exercise(model *self, store *subject, random_stream *random, size_t steps) {
+    static _Thread_local watched_snapshot watched;
+    bool agrees = true;
+    for (size_t step = 0; agrees && step < steps; step++) {
+        model_commit(self, subject, random);
+        if (step % STEPS_A_SNAPSHOT == 0) {
+            agrees = step == 0 || snapshot_agrees(&watched, subject);
+            store_snapshot_destroy(watched.snapshot);
+            watched.snapshot = store_snapshot_new(subject);
+            watched.state_count = 0;
+        }
+        if (!store_snapshot_ready(watched.snapshot)) {
+            watched.states[watched.state_count++] = *self;
+            if (watched.state_count == SNAPSHOT_STATES)
+                agrees = agrees && snapshot_agrees(&watched, subject);
+        }
+        if (random_below(random, 20) == 0)
+            store_flush(subject);
+        await_room(subject);
+        agrees = agrees && model_probe(self, subject, random);
+    }
+    store_snapshot_destroy(watched.snapshot);
+    watched.snapshot = NULL;
+    return agrees;
 }

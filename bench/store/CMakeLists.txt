@@ -1,0 +1,1 @@
+tp360_benchmark(store store test_support)
