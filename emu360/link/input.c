@@ -37,15 +37,15 @@ static bool charge(link_job *job, size_t bytes) {
     return !job->is_stopped;
 }
 
-static void merge(link_job *job, const link_object *object, uint32_t segment) {
+static void merge(link_job *job, const link_object *object, uint32_t segment, bool is_secondary) {
     size_t bytes = object->symbol_count * sizeof(link_symbol) + object->strings.length +
                    object->constant_count * sizeof(address_constant) +
                    object->line_count * sizeof(object_line);
     for (size_t at = 0; at < object->symbol_count; at++)
         bytes += object->symbols[at].text.length;
     module_plan *plan = &job->plan;
-    merge_options options = {job->called_name ? 0 : segment, !job->called_name, plan->edits,
-                             plan->edit_count, job->called_name};
+    merge_options options = {job->called_name ? 0 : segment, is_secondary || job->called_name,
+                             plan->edits, plan->edit_count, job->called_name};
     if (charge(job, bytes) &&
         !object_merge(&plan->module->details->object, object, &options, &job->log))
         job->is_stopped = true;
@@ -60,12 +60,13 @@ static uint32_t current_segment(const link_job *job) {
 static void merge_deck(input_reader *self) {
     const link_object *deck = &self->deck.object, *all = &self->job->plan.module->details->object;
     uint32_t first_rank = all->next_rank, first_new = (uint32_t)all->symbol_count;
-    merge(self->job, deck, self->segment);
+    merge(self->job, deck, self->segment, false);
     if (!self->input->line_count)
         return;
     for (size_t at = 0; at < deck->symbol_count; at++) {
         const link_symbol *section = object_definition(all, deck->symbols[at].name);
-        if (section && section->kind == SYMBOL_SECTION && section->rank >= first_rank)
+        if (section && section->kind == SYMBOL_SECTION && section->rank >= first_rank &&
+            section->rank < all->next_rank)
             name_index_set(&self->sections, section->name, (uint32_t)(section - all->symbols));
     }
     for (uint32_t at = first_new; at < all->symbol_count; at++)
@@ -195,7 +196,7 @@ static void read_module_file(link_job *job, byte_span file) {
     failure why;
     load_module *module = module_file_decode(file, &why);
     if (module)
-        merge(job, &module->details->object, current_segment(job));
+        merge(job, &module->details->object, current_segment(job), false);
     else
         log_message(&job->log, LINK_SEVERE, "%s", why.text);
     load_module_destroy(module);
@@ -224,8 +225,10 @@ void job_read(link_job *self, const link_input *input) {
     link_place outer = self->log.place;
     self->log.place = (link_place){.file = input->name};
     input_reader reader = {.job = self, .input = input};
+    // A punched INCLUDE comes before its own deck, which must still be where the program starts.
     if (input->module)
-        merge(self, &input->module->details->object, current_segment(self));
+        merge(self, &input->module->details->object, current_segment(self),
+              self->include_depth > 0);
     else
         read_file(&reader, input->deck);
     if (reader.in_object && !self->is_stopped)

@@ -4,6 +4,10 @@
 
 #include <stdlib.h>
 
+enum {
+    SECONDARY_RANK = 1 << 30
+};
+
 const char *symbol_title(const link_symbol *symbol) {
     if (*symbol->name)
         return symbol->name;
@@ -140,7 +144,7 @@ static void merge_symbol(merger *self, size_t number) {
     link_symbol symbol = *original;
     symbol.text = (buffer){0};
     symbol.segment = symbol.kind == SYMBOL_SECTION ? self->options->segment : 0;
-    symbol.rank += self->into->next_rank;
+    symbol.rank += self->into->next_rank + (self->options->is_secondary ? SECONDARY_RANK : 0);
     if (symbol.kind == SYMBOL_LABEL) {
         if (!self->merged[symbol.section].is_kept)
             symbol.kind = SYMBOL_EXTERNAL;
@@ -205,7 +209,7 @@ bool object_merge(link_object *self, const link_object *other, const merge_optio
             if ((other->symbols[at].kind == SYMBOL_LABEL) == labels)
                 merge_symbol(&merge, at);
     merge_contents(&merge);
-    if (options->takes_entry && other->has_entry && !self->has_entry) {
+    if (!options->is_secondary && other->has_entry && !self->has_entry) {
         self->has_entry = true;
         self->entry_symbol = merge.merged[other->entry_symbol].number;
         self->entry_offset = other->entry_offset;

@@ -83,7 +83,7 @@ typedef struct {
 
 typedef struct {
     uint32_t segment;
-    bool takes_entry;
+    bool is_secondary; // Its sections go after the others, and its entry point does not count.
     const symbol_edit *edits;
     size_t edit_count;
     const char *called_name; // If it stays unresolved, it names the entry point. May be NULL.

@@ -75,17 +75,16 @@ Test(program, booking_fills_every_flight_and_then_counts_sold_out) {
 Test(program, agents_look_more_than_they_book_and_make_no_mistakes) {
     service running = start_service();
     import_days(&running, 10, 200);
-    process_result result;
     double bookings = 0, committed = 0;
     while (committed < 2000) {
-        result = process_run(
+        process_result result = process_run(
             LOADGEN(running, "--mix", "agent", "--seconds", "0.3", "--terminals", "8", "--json"),
             NULL);
         cr_assert_eq(result.status, 0, "%s", result.err);
         bookings += field(result.out, "bookings");
         committed += field(result.out, "committed");
     }
-    cr_assert(bookings > 0 && bookings * 10 < committed, "%s", result.out);
+    cr_assert(bookings > 0 && bookings * 10 < committed, "%g of %g", bookings, committed);
     audit_and_stop(&running);
 }
 
