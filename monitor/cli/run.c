@@ -25,6 +25,7 @@ static int build_and_run(run_request *request) {
         .macro_folder_count = request->macro_folder_count,
         .strict_360 = request->engine.strict_360,
         .listing = request->listing_path ? &listing : NULL,
+        .data_cards = &request->data_cards,
     };
     library *modules =
         program_set_build(request->members, request->member_count, &options, &diagnostics);

@@ -18,6 +18,7 @@ typedef struct {
     dd_statement *statements;
     size_t statement_count;
     buffer parm;
+    buffer data_cards; // From the program's own file. They stand in for standard input.
     const char *listing_path;
     engine_options engine;
     uint64_t cpu_limit_ns;

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum {
@@ -152,7 +153,8 @@ static int run_step(foreground *self, access_methods *methods, const run_request
                  .standard_input = self->input,
                  .standard_output = self->output,
                  .obey_carriage_control = request->asa,
-                 .log = stderr},
+                 .log = stderr,
+                 .missing_dd_advice = "; give it with --dd NAME=PATH"},
         .console = self->output,
         .trace = request->trace,
     };
@@ -165,12 +167,28 @@ static int run_step(foreground *self, access_methods *methods, const run_request
     return exit_status(self, step_run_finish(self->step));
 }
 
+// Returns a descriptor to read them from, or -1.
+static int store_cards(const buffer *cards) {
+    int descriptor = memfd_create("cards", MFD_CLOEXEC);
+    if (descriptor >= 0 &&
+        pwrite(descriptor, cards->data, cards->length, 0) == (ssize_t)cards->length)
+        return descriptor;
+    perror("tp360 run: cannot store the data cards");
+    if (descriptor >= 0)
+        close(descriptor);
+    return -1;
+}
+
 int run_in_foreground(const run_request *request, const library *modules) {
+    bool own_cards = request->data_cards.length;
+    int reader = own_cards ? store_cards(&request->data_cards) : STDIN_FILENO;
+    if (reader < 0)
+        return EXIT_FAILED;
     catch_signals();
     foreground self = {
         .system =
             supervisor_new(&(supervisor_options){.engine = request->engine, .time = host_time()}),
-        .input = text_input_new(STDIN_FILENO, "standard input"),
+        .input = text_input_new(reader, own_cards ? "the cards after $ENTRY" : "standard input"),
         .output = printer_new(stdout, "standard output", request->asa, stderr),
     };
     text_input_before_reading(self.input, flush_output, &self);
@@ -180,6 +198,8 @@ int run_in_foreground(const run_request *request, const library *modules) {
     access_methods_destroy(methods);
     printer_destroy(self.output);
     text_input_destroy(self.input);
+    if (own_cards)
+        close(reader);
     if (interrupting_signal) // So that a shell's loop stops too.
         raise(interrupting_signal);
     return status;

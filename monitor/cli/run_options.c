@@ -223,4 +223,5 @@ void run_request_release(run_request *self) {
     free(self->macro_folders);
     free(self->members);
     buffer_free(&self->parm);
+    buffer_free(&self->data_cards);
 }

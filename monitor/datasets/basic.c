@@ -238,7 +238,6 @@ void basic_read_write(data_sets *self, task *caller) {
     post(dcb, caller, decb, unit, request.length - moved);
 }
 
-// A SYNAD routine that returns accepts the block as it is.
 static void transfer_error(data_sets *self, open_dcb *dcb, task *caller) {
     uint32_t synad = dcb_exit(dcb, caller, DCB_SYNAD);
     if (!synad) {
@@ -246,10 +245,7 @@ static void transfer_error(data_sets *self, open_dcb *dcb, task *caller) {
         return;
     }
     data_sets_log(self, "%s", self->last_error.text);
-    cpu_state *cpu = task_cpu(caller);
-    task_call_exit(caller, synad, NULL, NULL);
-    cpu->gpr[0] = cpu->gpr[1] & ADDRESS_MASK;
-    cpu->gpr[1] = (uint32_t)TYPE_READ << 24 | dcb->address;
+    dcb_enter_synad(self, dcb, caller, synad);
 }
 
 void basic_check(data_sets *self, task *caller) {

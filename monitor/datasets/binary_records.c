@@ -140,6 +140,7 @@ record_file *binary_records_create(const char *path, output_manner manner, recor
     binary_file *self = (binary_file *)binary_records_in(host.stream, path, format);
     self->file.methods = &methods;
     self->host = host;
+    self->file.host = &self->host;
     self->writing = true;
     return &self->file;
 }

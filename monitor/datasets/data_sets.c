@@ -10,16 +10,54 @@ enum {
     SVC_ACCESS_METHOD = 249
 };
 
+void dcb_enter_synad(data_sets *self, open_dcb *dcb, task *caller, uint32_t routine) {
+    enum {
+        INPUT_ERROR = 0x80
+    };
+    for (open_dcb *other = self->open; other; other = other->next)
+        if (other->erring_task == caller)
+            other->erring_task = NULL;
+    cpu_state *cpu = task_cpu(caller);
+    dcb->erring_task = caller;
+    dcb->saved_0 = cpu->gpr[0];
+    dcb->saved_1 = cpu->gpr[1];
+    dcb->saved_14 = cpu->gpr[14];
+    cpu->gpr[0] = dcb->queued ? 0 : cpu->gpr[1] & ADDRESS_MASK;
+    cpu->gpr[1] = (uint32_t)INPUT_ERROR << 24 | dcb->address;
+    cpu->gpr[14] = self->methods->entries + ENTRY_SYNAD_RETURN;
+    cpu->address = cpu->gpr[15] = routine;
+}
+
+// After CHECK, coming back accepts the block as it is.
+static void return_from_synad(data_sets *self, task *caller) {
+    open_dcb *dcb = self->open;
+    while (dcb && dcb->erring_task != caller)
+        dcb = dcb->next;
+    if (!dcb) {
+        task_abend(caller, SYSTEM_ABEND(0x001), "SYNAD returned, but its DCB has been closed");
+        return;
+    }
+    cpu_state *cpu = task_cpu(caller);
+    dcb->erring_task = NULL;
+    cpu->gpr[0] = dcb->saved_0;
+    cpu->gpr[1] = dcb->saved_1;
+    cpu->gpr[14] = dcb->saved_14;
+    if (dcb->queued)
+        queued_settle_error(self, dcb, caller);
+}
+
 static void enter_access_method(data_sets *self, task *caller) {
     static data_service *const entries[ENTRIES_BYTES / 4] = {
         queued_get_put, queued_putx, queued_release, basic_read_write,
-        basic_check,    basic_note,  basic_point};
+        basic_check,    basic_note,  basic_point,    return_from_synad};
     uint32_t offset = task_cpu(caller)->address - self->methods->entries;
-    if (offset < ENTRIES_BYTES)
-        entries[offset / 4](self, caller);
-    else
+    if (offset >= ENTRIES_BYTES) {
         task_abend(caller, SYSTEM_ABEND(0xF00 + SVC_ACCESS_METHOD),
                    "SVC %d is the access methods' own", SVC_ACCESS_METHOD);
+        return;
+    }
+    task_cpu(caller)->gpr[15] = 0;
+    entries[offset / 4](self, caller);
 }
 
 static void serve(task *caller, access_methods *methods, data_service *service) {
@@ -92,12 +130,23 @@ static void note_lost_output(data_sets *self, const allocation *dd, const failur
         data_sets_log(self, "%s: %s", dd->statement->name, why->text);
 }
 
-void data_sets_task_ended(data_sets *self, task *ended) {
+// Output that would replace a file of the step's input does so only if it is complete.
+static void abandon_replacement(data_sets *self, open_dcb *dcb) {
+    host_output *host = dcb->file && dcb->file->host ? dcb->file->host : &dcb->dd->paper;
+    if (!host->draft_path || host->abandoned)
+        return;
+    host->abandoned = true;
+    data_sets_log(self, "%s: %s is left as it was", dcb->dd->statement->name, host->path);
+}
+
+void data_sets_task_ended(data_sets *self, task *ended, const task_end *end) {
     for (open_dcb *dcb = self->open, *next; dcb; dcb = next) {
         next = dcb->next;
         const allocation *dd = dcb->dd;
         uint32_t system_code;
         failure why;
+        if (dcb->owner == ended && end->kind != TASK_RETURNED)
+            abandon_replacement(self, dcb);
         if (dcb->owner == ended && !dcb_close(self, dcb, ended, &system_code, &why))
             note_lost_output(self, dd, &why);
     }
@@ -109,9 +158,9 @@ static void release_allocation(data_sets *self, allocation *dd) {
     failure why;
     bool flushed = printer_flush(dd->printed, &why);
     printer_destroy(dd->printed);
-    if (!flushed)
-        host_output_discard(&dd->paper);
-    if (!flushed || !host_output_close(&dd->paper, &why))
+    failure closing;
+    dd->paper.abandoned |= !flushed;
+    if (!host_output_close(&dd->paper, flushed ? &why : &closing) || !flushed)
         note_lost_output(self, dd, &why);
 }
 
@@ -198,7 +247,7 @@ void dcb_end_of_data(open_dcb *dcb, task *caller) {
     }
     cpu_state *cpu = task_cpu(caller);
     cpu->gpr[1] = dcb->address;
-    cpu->address = cpu->gpr[15] = routine;
+    cpu->address = routine;
 }
 
 bool data_sets_explain_branch(task *failed, char dd_name[NAME_BYTES + 1]) {

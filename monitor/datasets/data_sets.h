@@ -27,6 +27,7 @@ typedef struct {
     printer *standard_output;
     bool obey_carriage_control; // In files that are printed.
     FILE *log;
+    const char *missing_dd_advice; // Ends the message IEC130I; may be NULL.
 } data_sets_options;
 
 data_sets *data_sets_new(access_methods *methods, const job_step *step,
@@ -36,7 +37,7 @@ data_sets *data_sets_new(access_methods *methods, const job_step *step,
 bool data_sets_destroy(data_sets *self);
 
 // For the step's hooks of the same names.
-void data_sets_task_ended(data_sets *self, task *ended);
+void data_sets_task_ended(data_sets *self, task *ended, const task_end *end);
 void data_sets_assist(data_sets *self, task *caller, const cpu_stop *stop);
 
 // If the registers are those of a GET or PUT on a DCB that is not open, gives its DD name.

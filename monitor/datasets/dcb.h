@@ -62,7 +62,8 @@ enum {
     ENTRY_CHECK = 16,
     ENTRY_NOTE = 20,
     ENTRY_POINT = 24,
-    ENTRIES_BYTES = 28,
+    ENTRY_SYNAD_RETURN = 28,
+    ENTRIES_BYTES = 32,
 };
 
 enum {
@@ -90,6 +91,10 @@ typedef struct open_dcb {
     uint8_t macros; // The byte of MACRF for its direction.
     bool queued;
     record_file *file; // NULL until the open exit has returned.
+
+    // While its SYNAD routine runs: the task, and the registers of the GET or CHECK.
+    task *erring_task;
+    uint32_t saved_0, saved_1, saved_14;
 
     // Queued: two buffers take turns, so that the record before stays in place.
     uint32_t buffers[2];
@@ -160,6 +165,9 @@ void dcb_end_of_data(open_dcb *dcb, task *caller);
 // The routine for DCB_EODAD or DCB_SYNAD, from the DCB or its extension (DCBE); 0 if there is none.
 uint32_t dcb_exit(const open_dcb *dcb, const task *caller, unsigned field);
 
+// Branches to a SYNAD routine. It is no supervisor exit, for most never come back.
+void dcb_enter_synad(data_sets *self, open_dcb *dcb, task *caller, uint32_t routine);
+
 // ---- open.c
 
 // The address in the active entry of the exit list with this code, or 0.
@@ -169,5 +177,7 @@ bool dcb_close(data_sets *self, open_dcb *dcb, task *caller, uint32_t *system_co
 
 // ---- queued.c
 
+// Does with a faulty record what EROPT says, after SYNAD if there is one.
+void queued_settle_error(data_sets *self, open_dcb *dcb, task *caller);
 // Writes the record that the program has built in lent space, if there is one.
 bool queued_finish(open_dcb *dcb, task *caller, uint32_t *system_code, failure *why);

@@ -34,7 +34,7 @@ static bool last_line_is_open(const char *path, off_t size) {
     return got && last != '\n' && last != '\r';
 }
 
-void host_output_discard(host_output *self) {
+static void release(host_output *self) {
     if (self->stream)
         fclose(self->stream);
     if (self->draft_path)
@@ -55,7 +55,7 @@ bool host_output_open(host_output *self, const char *path, output_manner manner,
         self->stream = fopen(path, manner == OUTPUT_APPEND ? "ae" : "we");
     if (!self->stream) {
         failure_set(why, "cannot write %s: %s", path, strerror(errno));
-        host_output_discard(self);
+        release(self);
         return false;
     }
     if (manner == OUTPUT_APPEND && text && regular && last_line_is_open(path, status.st_size))
@@ -64,6 +64,10 @@ bool host_output_open(host_output *self, const char *path, output_manner manner,
 }
 
 bool host_output_close(host_output *self, failure *why) {
+    if (self->abandoned && self->draft_path) {
+        release(self);
+        return true;
+    }
     errno = 0;
     bool good = fflush(self->stream) == 0 && !ferror(self->stream);
     if (good && self->draft_path)
@@ -76,6 +80,6 @@ bool host_output_close(host_output *self, failure *why) {
     }
     if (!good)
         failure_set(why, "cannot write %s: %s", self->path, strerror(errno ? errno : EIO));
-    host_output_discard(self);
+    release(self);
     return good;
 }

@@ -15,6 +15,7 @@ typedef struct {
     FILE *stream;
     const char *path;
     char *final_path, *draft_path; // OUTPUT_REPLACE only.
+    bool abandoned;                // Set it to give up a replacement, so that the old file stays.
 } host_output;
 
 // `path` must outlive it. Appended `text` starts on a line of its own.
@@ -22,5 +23,3 @@ bool host_output_open(host_output *self, const char *path, output_manner manner,
                       failure *why);
 // Fails if any write did. A replacement is then dropped.
 bool host_output_close(host_output *self, failure *why);
-// Gives up a replacement.
-void host_output_discard(host_output *self);

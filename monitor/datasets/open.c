@@ -225,7 +225,8 @@ static bool open_one(data_sets *self, task *caller, const uint8_t *entry) {
     char name[NAME_BYTES + 1];
     allocation *dd = allocation_find(self, ebcdic_name(name, fields + DCB_DDNAME, NAME_BYTES));
     if (!dd) {
-        data_sets_log(self, "IEC130I %s DD STATEMENT MISSING", name);
+        const char *advice = self->options.missing_dd_advice;
+        data_sets_log(self, "IEC130I %s DD STATEMENT MISSING%s", name, advice ? advice : "");
         cpu->gpr[15] = 8;
         return true;
     }

@@ -127,10 +127,12 @@ bool printer_print(printer *self, byte_span line, unsigned control, failure *why
             format_machine(self, line.data[0], rest);
         } else {
             if (control == RECFM_MACHINE && line.length) {
-                append_text(&self->text, rest.length > 1 ? " " : "");
+                append_text(&self->text, " ");
                 rest = (byte_span){line.data + 1, line.length - 1};
             }
             append_printable(self, rest);
+            if (self->text.length && self->text.data[self->text.length - 1] == ' ')
+                self->text.length--;
             append_text(&self->text, "\n");
         }
     }

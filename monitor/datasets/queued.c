@@ -1,12 +1,10 @@
 // The queued access method (QSAM): GET, PUT, PUTX, RELSE and TRUNC, a record at a time. Host files
 // have no blocks; only RELSE needs to know where a block would have ended.
 #include "monitor/datasets/dcb.h"
-#include "monitor/supervisor/services.h"
 
 enum {
     EROPT_ACCEPT = 0x80,
     EROPT_SKIP = 0x40,
-    SYNAD_INPUT_ERROR = 0x80, // In the first byte of register 1.
 };
 
 static bool is_output(const open_dcb *dcb) {
@@ -58,13 +56,8 @@ static void deliver(open_dcb *dcb, task *caller) {
     dcb->record_bytes = length;
 }
 
-// Runs once SYNAD, if there is one, has returned. EROPT says what becomes of the record.
-static void settle_error(task *caller, const cpu_state *at_return, void *context) {
-    (void)at_return;
-    data_sets *self = context;
-    cpu_state *cpu = task_cpu(caller);
-    open_dcb *dcb = dcb_require(self, caller, cpu->gpr[1], "the return from SYNAD");
-    const uint8_t *fields = dcb ? dcb_fields(dcb, caller) : NULL;
+void queued_settle_error(data_sets *self, open_dcb *dcb, task *caller) {
+    const uint8_t *fields = dcb_fields(dcb, caller);
     if (!fields)
         return;
     if (dcb->at_end || !(fields[DCB_EROPT] & (EROPT_ACCEPT | EROPT_SKIP)))
@@ -72,7 +65,7 @@ static void settle_error(task *caller, const cpu_state *at_return, void *context
     else if (fields[DCB_EROPT] & EROPT_ACCEPT)
         deliver(dcb, caller);
     else
-        cpu->address -= 2; // The SVC again, for the next record.
+        task_cpu(caller)->address = self->methods->entries + ENTRY_GET_PUT; // For the next record.
 }
 
 static void input_error(data_sets *self, open_dcb *dcb, task *caller) {
@@ -82,13 +75,10 @@ static void input_error(data_sets *self, open_dcb *dcb, task *caller) {
     uint32_t synad = dcb_exit(dcb, caller, DCB_SYNAD);
     if (synad || fields[DCB_EROPT] & (EROPT_ACCEPT | EROPT_SKIP))
         data_sets_log(self, "%s", self->last_error.text);
-    if (!synad) {
-        settle_error(caller, NULL, self);
-        return;
-    }
-    task_call_exit(caller, synad, settle_error, self);
-    task_cpu(caller)->gpr[0] = 0;
-    task_cpu(caller)->gpr[1] = (uint32_t)SYNAD_INPUT_ERROR << 24 | dcb->address;
+    if (synad)
+        dcb_enter_synad(self, dcb, caller, synad);
+    else
+        queued_settle_error(self, dcb, caller);
 }
 
 static void get(data_sets *self, open_dcb *dcb, task *caller) {

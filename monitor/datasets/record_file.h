@@ -25,6 +25,7 @@ struct record_file {
     const char *name;
     record_format format; // Complete.
     buffer record;        // The last one read. A fixed one has its full length.
+    host_output *host;    // Of a file that is only written; else NULL.
     uint64_t record_offset;
     uint64_t number; // Of the next record, from 0.
     bool held;       // The next read gives `record` again.
@@ -53,8 +54,7 @@ record_file *text_records_from(text_input *input, record_format format);
 record_file *records_open(const char *path, dd_coding *coding, record_format format, failure *why);
 record_file *text_records_create(const char *path, output_manner manner, record_format format,
                                  FILE *log, failure *why);
-// Instead of record_close: gives up a replacement, so that the old file stays.
-void text_records_discard(record_file *self);
+
 record_file *binary_records_create(const char *path, output_manner manner, record_format format,
                                    failure *why);
 // Takes over a stream of binary records. If it is open both ways, all methods work.

@@ -152,11 +152,6 @@ record_file *text_records_create(const char *path, output_manner manner, record_
     *self = (text_writer){.file = {.methods = &methods, .name = path, .format = format},
                           .output = output,
                           .log = log};
+    self->file.host = &self->output;
     return &self->file;
-}
-
-void text_records_discard(record_file *self) {
-    host_output_discard(&((text_writer *)self)->output);
-    buffer_free(&self->record);
-    free(self);
 }

@@ -63,7 +63,9 @@ static bool save_text(text_work_file *self, failure *why) {
         return false;
     if (copy_records(self->copy, text, why))
         return record_close(text, why);
-    text_records_discard(text);
+    text->host->abandoned = true;
+    failure ignored; // The first failure is the one to report.
+    record_close(text, &ignored);
     return false;
 }
 

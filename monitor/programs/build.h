@@ -12,6 +12,7 @@ typedef struct {
     bool strict_360;
     const library *call_library; // For automatic library call; may be NULL.
     buffer *listing;             // Gets the assembler's listing and the module map; may be NULL.
+    buffer *data_cards;          // Gets what follows $ENTRY in an ASSIST deck; may be NULL.
 } build_options;
 
 // The module name for a file: its name in upper case, less folder and extension. Returns false if

@@ -5,6 +5,7 @@
 #include "emu360/base/text.h"
 #include "emu360/link/deck.h"
 #include "emu360/link/module_file.h"
+#include "monitor/programs/assist_deck.h"
 
 #include <libgen.h>
 #include <stdio.h>
@@ -58,6 +59,12 @@ bool program_file_read(program_file *self, const char *path, const build_options
         self->input.deck = buffer_span(&self->bytes);
         return true;
     }
+    if (self->bytes.length > 2 && memcmp(self->bytes.data, "//", 2) == 0) {
+        buffer_printf(diagnostics, "%s:1: this is JCL; give just the assembler source in it\n",
+                      path);
+        return false;
+    }
+    assist_deck_split(&self->bytes, options->data_cards);
     assembly *result = assemble_file(path, buffer_span(&self->bytes), options);
     self->assembled = result;
     buffer_append(diagnostics, result->diagnostics.data, result->diagnostics.length);

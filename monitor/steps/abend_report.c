@@ -12,6 +12,7 @@ enum {
     SAVE_AREA_BACK = 4,
     SAVE_AREA_RETURN = 12,
     CALLS_SHOWN = 24,
+    BALR_14_15 = 0x05EF,
     OPERAND_BYTES_SHOWN = 16,
 };
 
@@ -176,6 +177,11 @@ static void append_calls(buffer *out, task *failed, uint32_t failing_address) {
     const uint8_t *area = task_fetchable(failed, cpu->gpr[13], SAVE_AREA_BYTES);
     // A routine with no save area of its own is known only by register 14.
     uint32_t latest = call_before(failed, cpu->gpr[14]);
+    // An access method that has returned is no part of the chain.
+    if (latest && place_of(failed, failing_address).in_module &&
+        !place_of(failed, cpu->gpr[15]).in_module &&
+        load_be16(instruction_at(failed, latest).bytes) == BALR_14_15)
+        latest = 0;
     bool more_levels = true;
     for (int step = 0; area && step < 4 * CALLS_SHOWN; step++) {
         uint32_t back = load_be24(area + SAVE_AREA_BACK + 1);
@@ -183,7 +189,7 @@ static void append_calls(buffer *out, task *failed, uint32_t failing_address) {
         uint32_t link = area ? load_be32(area + SAVE_AREA_RETURN) : 0;
         uint32_t call = call_before(failed, link);
         if (latest && latest != call && latest != failing_address)
-            append_call(&chain, "last branch and link on R14 at", latest);
+            append_call(&chain, "last call through R14 at", latest);
         latest = 0;
         if (call)
             append_call(&chain, "called from", call);

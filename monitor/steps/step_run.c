@@ -71,7 +71,7 @@ static void task_ended(task *ended, const task_end *end) {
     buffer report = {0};
     if (reported)
         abend_report(ended, end, &report);
-    data_sets_task_ended(self->sets, ended);
+    data_sets_task_ended(self->sets, ended, end);
     if (reported) {
         flush_printers(self);
         fputs(buffer_text(&report), self->plan.data.log);

@@ -1,0 +1,2 @@
+tp360_tests(run base)
+add_dependencies(test_run tp360)
