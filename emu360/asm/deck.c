@@ -71,11 +71,9 @@ static uint8_t *new_card(buffer *cards, const char *type) {
     return made;
 }
 
-static const char *kept_file_name(assembler *self, const card *origin) {
-    const assembly *result = self->result;
-    const card *last = self->program->deck->line_origin;
-    if (last && last->file == origin->file)
-        return result->lines[result->line_count - 1].file;
+static const char *kept_file_name(assembler *self, const card *origin, const source_line *last) {
+    if (last && self->program->deck->line_origin->file == origin->file)
+        return last->file;
     return asm_arena_text(self->result_memory, slice_of(origin->file));
 }
 
@@ -92,7 +90,7 @@ static void note_line(assembler *self, const section *owner, uint32_t offset, ui
     source_line added = {.offset = offset,
                          .length = length,
                          .line = origin->line,
-                         .file = kept_file_name(self, origin),
+                         .file = kept_file_name(self, origin, last),
                          .text = is_same_line ? last->text : NULL};
     memcpy(added.section, owner->name, strnlen(owner->name, NAME_BYTES));
     if (!added.text) {

@@ -2,6 +2,7 @@
 #include "emu360/asm/listing.h"
 #include "emu360/asm/macro.h"
 #include "emu360/asm/program.h"
+#include "emu360/base/ebcdic.h"
 
 static const value unknown = {.is_unknown = true};
 
@@ -72,7 +73,7 @@ static expression location_term(scanner *in) {
 static expression attribute_term(scanner *in) {
     const char *start = in->at;
     in->at += 2;
-    symbol_attributes attributes = {.length = 1};
+    symbol_attributes attributes = {1, 0, 'U'};
     if (scan_if(in, '*')) {
         attributes.length = in->owner->program->instruction_length;
     } else if (scan_if(in, '=')) {
@@ -88,7 +89,10 @@ static expression attribute_term(scanner *in) {
     } else {
         asm_fail_expecting(in, "a symbol");
     }
-    return plain(start, (value){.number = asm_numeric_attribute(&attributes, upper_case(*start))});
+    char letter = upper_case(*start);
+    return plain(start,
+                 (value){.number = letter == 'T' ? ebcdic_from_latin1[(uint8_t)attributes.type]
+                                                 : asm_numeric_attribute(&attributes, letter)});
 }
 
 static void add_term(scanner *in, value *sum, uint16_t number, int factor) {
@@ -167,7 +171,7 @@ static expression read_term(scanner *in) {
         return location_term(in);
     if (is_one_of(*start, "(=+-"))
         return nested_term(in);
-    if (is_one_of(upper_case(*start), "LSI"))
+    if (is_one_of(upper_case(*start), "LSIT"))
         return attribute_term(in);
     int32_t number;
     const char *end = asm_self_defining(start, &number, &fault);

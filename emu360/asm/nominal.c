@@ -163,11 +163,10 @@ void asm_relocate(scanner *in, const expression *target, uint32_t offset, uint32
         int factor = target->value.terms[at].factor;
         if (owner->kind == SECTION_DUMMY || owner->kind == SECTION_EXTERNAL_DUMMY) {
             if (self->program->counter->section->kind == SECTION_CONTROL)
-                asm_object(in, target->start,
-                           "%s is a dummy section, so it has no address; for an offset, subtract "
-                           "its name",
+                asm_report(self, SEVERITY_WARNING, target->start,
+                           "%s is a dummy section, so this is an offset in it and no address",
                            owner->name);
-            return;
+            continue;
         }
         for (int copy = 0; copy < (factor < 0 ? -factor : factor); copy++)
             asm_deck_relocation(

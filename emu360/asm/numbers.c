@@ -90,7 +90,7 @@ static bool read_exponent(const char *at, const char *end, decimal_number *numbe
             power = power < EXPONENT_BOUND ? power * 10 + (*at - '0') : power;
             number->has_exponent = true;
         } else if ((*at == '+' || *at == '-') && !sign && !number->has_exponent) {
-            sign = *at;
+            sign = (uint8_t)*at;
         } else if (*at != ' ') {
             return false;
         }

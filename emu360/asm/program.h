@@ -65,6 +65,7 @@ typedef struct location_counter {
     struct section *section;
     const char *name;
     uint32_t base, position, highest;
+    uint32_t alignment; // The strictest that anything under it has asked for.
     struct location_counter *next;
 } location_counter;
 
@@ -78,6 +79,7 @@ typedef struct section {
     uint8_t alignment;
     bool is_read_only;
     location_counter counter, *last_counter; // The first of a chain, and its end.
+    location_counter *resumed;               // The one last used in this pass, or NULL.
 } section;
 
 typedef struct {

@@ -40,7 +40,7 @@ static section *unnamed_section(assembler *self, section_kind kind) {
 }
 
 static void enter(program *state, location_counter *counter) {
-    state->counter = counter;
+    state->counter = counter->section->resumed = counter;
     state->has_control_section |= counter->section->kind == SECTION_CONTROL;
 }
 
@@ -96,7 +96,9 @@ void asm_emit(assembler *self, const uint8_t *bytes, size_t length) {
 
 void asm_align(assembler *self, uint32_t boundary, bool is_filled) {
     static const uint8_t zeros[DOUBLEWORD];
-    const location_counter *counter = asm_counter(self);
+    location_counter *counter = asm_counter(self);
+    if (boundary > counter->alignment)
+        counter->alignment = boundary;
     uint32_t gap = rounded_up(counter->position, boundary) - counter->position;
     assert(gap < DOUBLEWORD);
     if (gap && is_filled && self->program->is_final && counter->section->kind == SECTION_CONTROL)
@@ -141,7 +143,7 @@ void asm_begin_section(assembler *self, section_kind kind) {
     section *owner = name ? asm_named_section(self, name, kind) : NULL;
     owner = owner ? owner : unnamed_section(self, kind);
     owner->is_read_only |= self->current.verb->kind == VERB_RSECT;
-    enter(self->program, &owner->counter);
+    enter(self->program, owner->resumed ? owner->resumed : &owner->counter);
 }
 
 void asm_begin_counter(assembler *self) {
@@ -167,15 +169,17 @@ void asm_sections_rewind(assembler *self) {
     program *state = self->program;
     state->counter = NULL;
     state->has_control_section = false;
-    for (size_t at = 1; at <= state->section_count; at++)
+    for (size_t at = 1; at <= state->section_count; at++) {
+        state->sections[at]->resumed = NULL;
         for (location_counter *each = &state->sections[at]->counter; each; each = each->next)
             each->position = each->highest = each->base;
+    }
 }
 
 static uint64_t place_counters(program *state, section *owner) {
     uint64_t end = 0;
     for (location_counter *each = &owner->counter; each && end < LIMIT_ADDRESS; each = each->next) {
-        uint32_t base = rounded_up((uint32_t)end, DOUBLEWORD);
+        uint32_t base = rounded_up((uint32_t)end, each->alignment ? each->alignment : 1);
         end = (uint64_t)base + each->highest - each->base;
         state->is_unsettled |= base != each->base;
         each->base = base;

@@ -396,6 +396,7 @@ static void read_file(card_reader *self, file_reader *file);
 
 static void copy_member(card_reader *self, const file_reader *file, card *made) {
     failure why;
+    unsigned depth = file->depth + 1;
     made->is_copied = true;
     const source_file *member = asm_member(self->owner, slice_of(made->operand), MEMBER_COPY, &why);
     if (!member && !*why.text)
@@ -403,7 +404,7 @@ static void copy_member(card_reader *self, const file_reader *file, card *made) 
     for (const file_reader *outer = file; member && outer; outer = outer->parent)
         if (outer->file == member)
             failure_set(&why, "%.80s copies itself", made->operand);
-    if (!*why.text && file->depth >= LIMIT_COPY_DEPTH)
+    if (!*why.text && depth > LIMIT_COPY_DEPTH)
         failure_set(&why, "COPY is nested deeper than the limit of %d", LIMIT_COPY_DEPTH);
     if (!member || *why.text) {
         note_problem(self, made, SEVERITY_ERROR, 0, made->operand_column, "%s", why.text);
@@ -413,7 +414,7 @@ static void copy_member(card_reader *self, const file_reader *file, card *made) 
                          .file = member,
                          .next = member->text,
                          .format = standard_format,
-                         .depth = file->depth + 1};
+                         .depth = depth};
     read_file(self, &inner);
 }
 

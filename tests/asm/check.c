@@ -26,8 +26,9 @@ char *loaded_text(const assembly *result) {
             size_t place = 2 * (load_be24(card + 5) + at);
             while (text.length < place + 2)
                 buffer_append_byte(&text, '.');
-            text.data[place] = "0123456789ABCDEF"[card[16 + at] >> 4];
-            text.data[place + 1] = "0123456789ABCDEF"[card[16 + at] & 15];
+            char *digits = buffer_text(&text) + place;
+            digits[0] = "0123456789ABCDEF"[card[16 + at] >> 4];
+            digits[1] = "0123456789ABCDEF"[card[16 + at] & 15];
         }
     }
     return buffer_text(&text);

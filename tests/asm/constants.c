@@ -34,7 +34,8 @@ Test(constants, every_type_with_its_modifiers) {
         {" DC FL.10'161,21,57',PL.12'1'", "28415 0E407 00"},
         {" DC (N)C'A',CL(N+1)'B'|N EQU 2", "C1C1 C24040"},
         {" DS A(NOWHERE),0V(NONE),C'AB',XL2| DC X'1'", "................ 01"},
-        {"P DS PL3'1.25'|F DS FS4| DC AL1(L'P,S'P,I'P,S'F,I'F)", "................ 030203041B"},
+        {"P DS PL3'1.25'|F DS FS4| DC AL1(L'P,S'P,I'P,S'F,I'F,T'P)",
+         "................ 030203041BD7"},
         {" CCW 2,X,X'20',80|X CCW1 1,X,0,1", "0200000820000050 0100000100000008"},
     };
     FOR_EACH(each, examples) {
@@ -81,11 +82,11 @@ Test(constants, faults_are_named) {
         {" DC W'1'", "a type of constant"},
         {" DC FL9'1'", "the length is 9; it must be 1 to 8"},
         {"X DC AL1(X)", "2 to 4 whole bytes"},
-        {" DC A(D)|D DSECT", "D is a dummy section"},
         {" DC Q(X)|X DS F", "not the name of a DXD"},
         {" DC (0-1)C'A'", "the duplication factor is -1"},
     };
     FOR_EACH(each, examples) {
         expect_message(each->source, 8, each->expected, NULL);
     }
+    expect_message(" DC A(D)|D DSECT", 4, "D is a dummy section", NULL);
 }
