@@ -119,7 +119,7 @@ static void write_bits(bit_writer *self, const uint8_t *source, uint64_t from, u
     for (uint64_t at = from; at < from + count; at++, self->bit_count++) {
         if (self->bit_count % 8 == 0)
             buffer_append_byte(bytes, 0);
-        unsigned bit = source[at / 8] >> (7 - at % 8) & 1U;
+        unsigned bit = (unsigned)source[at / 8] >> (7 - at % 8) & 1U;
         bytes->data[bytes->length - 1] |= (uint8_t)(bit << (7 - self->bit_count % 8));
     }
 }
