@@ -30,18 +30,12 @@ static unsigned registers_read(const region *source, const region_node *node) {
 }
 
 static void weigh_registers(const region *source, unsigned weights[16]) {
-    int loop_end[REGION_MAX_NODES] = {0}; // For a loop head: the node after its last branch back.
-    for (int i = 0; i < source->count; i++)
-        if (source->nodes[i].taken != NO_NODE && source->nodes[i].taken <= i)
-            loop_end[source->nodes[i].taken] = i + 1;
-    for (int i = 0; i < source->count; i++) {
-        const region_node *node = &source->nodes[i];
-        unsigned weight = 1, nesting = 0;
-        for (int head = 0; head <= i; head++)
-            if (loop_end[head] > i && nesting++ < MAX_NESTING)
-                weight *= NESTING_WEIGHT;
-        if (nesting == 0 || node->give_up)
+    for (const region_node *node = source->nodes; node < source->nodes + source->count; node++) {
+        if (node->loop_depth == 0 || node->give_up)
             continue;
+        unsigned weight = 1;
+        for (unsigned depth = 0; depth < node->loop_depth && depth < MAX_NESTING; depth++)
+            weight *= NESTING_WEIGHT;
         // A change costs more than a read: the next use has to wait for memory.
         unsigned read = registers_read(source, node), changed = node_changed_registers(node);
         for (unsigned number = 0; number < 16; number++)

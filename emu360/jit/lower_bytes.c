@@ -57,7 +57,8 @@ static void test_and_set(lowering *self) {
 // Replaces the bits of R1 under a mask with those of ECX, whose other bits are zero. Whole words
 // are written, since a later load of the word from the frame would wait for a narrower store.
 static void insert_bits(lowering *self, uint32_t bits) {
-    if (bits == UINT32_MAX) {
+    uint64_t old_bits = (UINT64_C(1) << self->node->widths[self->fields->r1]) - 1;
+    if (!(old_bits & ~bits)) {
         set_guest(self, self->fields->r1, reg32(RCX));
         return;
     }
@@ -68,8 +69,16 @@ static void insert_bits(lowering *self, uint32_t bits) {
 }
 
 static void insert_character(lowering *self) {
-    load_unsigned(self, RCX, storage_operand(self, 1, RAX), 1);
-    insert_bits(self, 0xFF);
+    x86_operand field = storage_operand(self, 1, RAX);
+    x86_operand first = guest(self, self->fields->r1);
+    if (first.kind != X86_REGISTER) {
+        load_unsigned(self, RCX, field, 1);
+        insert_bits(self, 0xFF);
+    } else if (self->node->widths[self->fields->r1] <= 8) {
+        EMIT(self->code, MOVZX, first, field);
+    } else {
+        EMIT(self->code, MOV, sized(first, 1), field);
+    }
 }
 
 // What a byte mask picks. Bytes are numbered from the right.

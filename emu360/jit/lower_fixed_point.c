@@ -219,7 +219,7 @@ static unsigned register_count(const instruction *fields) {
 }
 
 static void load_multiple(lowering *self) {
-    x86_operand area = storage_operand(self, 4, RAX);
+    x86_operand area = lasting_storage_operand(self, 4);
     for (unsigned i = 0; i < register_count(self->fields); i++) {
         unsigned number = (self->fields->r1 + i) % 16;
         x86_operand value = result_register(self, number, RCX);
@@ -239,7 +239,7 @@ static void store_multiple(lowering *self) {
 static void compare_and_swap(lowering *self) {
     x86_code *code = self->code;
     x86_label unequal = {0};
-    x86_operand field = storage_operand(self, 4, RAX);
+    x86_operand field = lasting_storage_operand(self, 4);
     check_store(self, field, 4);
     EMIT(code, MOVBE, reg32(RCX), field);
     EMIT(code, MOV, reg32(RDX), first_operand(self));

@@ -2,7 +2,8 @@
 //
 // 1. An instruction makes all its checks before it changes anything. If one fails, the code leaves
 //    and the interpreter runs that instruction from the start. That makes program checks precise.
-// 2. A guest address is cut to 24 bits before use. A displacement and a length may then carry it
+// 2. A guest address is cut to 24 bits, unless known to fit. A displacement and a length may then
+// carry it
 //    into the mirror, where a fetch wraps and a store fails its check.
 // 3. `debt` instructions have begun but are not yet taken from the budget. Each label has one debt,
 //    0 for a loop head, and an edge that arrives with another pays the difference.
@@ -34,7 +35,7 @@ typedef struct {
 } detour;
 
 enum {
-    MAX_DETOURS = 3 * REGION_MAX_NODES + 16,
+    MAX_DETOURS = 3 * REGION_MAX_NODES + 2 * 16,
     DEBT_UNSET = -1,
 };
 
@@ -87,8 +88,10 @@ x86_operand guest_in_register(lowering *self, unsigned number, host_register scr
 x86_operand result_register(const lowering *self, unsigned number, host_register scratch);
 void set_guest(lowering *self, unsigned number, x86_operand value);
 
-// The storage operand, which may use `scratch`.
+// The storage operand, which may use `scratch` or the home of a register that addresses it.
 x86_operand storage_operand(lowering *self, unsigned bytes, host_register scratch);
+// The same through RAX, for an instruction that changes registers before it is done with it.
+x86_operand lasting_storage_operand(lowering *self, unsigned bytes);
 
 typedef struct {
     x86_operand first;  // May use RAX.

@@ -31,6 +31,7 @@ typedef struct {
     uint32_t constant;
     unsigned count;
     unsigned registers[2];
+    uint64_t most; // That the registers can add up to.
 } address_sum;
 
 static address_sum sum_of(const lowering *self, unsigned base, unsigned index,
@@ -44,6 +45,8 @@ static address_sum sum_of(const lowering *self, unsigned base, unsigned index,
         else if (terms[i])
             sum.registers[sum.count++] = terms[i];
     }
+    for (unsigned i = 0; i < sum.count; i++)
+        sum.most += (UINT64_C(1) << self->node->widths[sum.registers[i]]) - 1;
     return sum;
 }
 
@@ -81,7 +84,7 @@ static void load_sum(lowering *self, host_register to, address_sum sum) {
         EMIT(code, MOV, reg32(to), imm(sum.constant));
     while (frame_count)
         EMIT(code, ADD, reg32(to), in_frame[--frame_count]);
-    if (sum.count)
+    if (sum.most + sum.constant > ADDRESS_MASK)
         EMIT(code, AND, reg32(to), imm(ADDRESS_MASK));
 }
 
@@ -89,14 +92,28 @@ static x86_operand operand_at(lowering *self, address_sum sum, unsigned bytes,
                               host_register scratch) {
     if (sum.count == 0)
         return memory_at(bytes, STORAGE_BASE, sum.constant);
-    uint32_t displacement = sum.constant <= MAX_DISPLACEMENT ? sum.constant : 0;
+    bool fits = sum.most + sum.constant <= ADDRESS_MASK + MAX_DISPLACEMENT;
+    uint32_t displacement = fits || sum.constant <= MAX_DISPLACEMENT ? sum.constant : 0;
     sum.constant -= displacement;
-    load_sum(self, scratch, sum);
-    return indexed(bytes, STORAGE_BASE, scratch, 1, displacement);
+    host_register offset = scratch;
+    if (fits && sum.count == 1)
+        offset = guest_in_register(self, sum.registers[0], scratch).base;
+    else
+        load_sum(self, scratch, sum);
+    return indexed(bytes, STORAGE_BASE, offset, 1, displacement);
 }
 
 x86_operand storage_operand(lowering *self, unsigned bytes, host_register scratch) {
     return operand_at(self, first_sum(self), bytes, scratch);
+}
+
+x86_operand lasting_storage_operand(lowering *self, unsigned bytes) {
+    x86_operand field = storage_operand(self, bytes, RAX);
+    if (field.index != NO_REGISTER && field.index != RAX) {
+        EMIT(self->code, MOV, reg32(RAX), reg32(field.index));
+        field.index = RAX;
+    }
+    return field;
 }
 
 void load_address(lowering *self, host_register to) {

@@ -123,6 +123,16 @@ static void find_labels(region *self) {
     }
 }
 
+static void find_loop_depths(region *self) {
+    int loop_end[REGION_MAX_NODES] = {0}; // For a loop head: the node after its last branch back.
+    for (int i = 0; i < self->count; i++)
+        if (self->nodes[i].taken != NO_NODE && self->nodes[i].taken <= i)
+            loop_end[self->nodes[i].taken] = i + 1;
+    for (int head = 0; head < self->count; head++)
+        for (int i = head; i < loop_end[head]; i++)
+            self->nodes[i].loop_depth++;
+}
+
 // One pass is enough, since every backward branch needs the condition code.
 static void find_live_conditions(region *self, bool strict_360) {
     for (int i = self->count - 1; i >= 0; i--) {
@@ -139,6 +149,7 @@ void region_find(region *self, const guest_code *code, const cpu_state *cpu) {
     explore(&found, cpu);
     keep_reachable(self, &found);
     find_labels(self);
+    find_loop_depths(self);
     find_live_conditions(self, code->strict_360);
     self->guessed = 0;
     for (int i = 0; i < self->count; i++)
@@ -146,4 +157,5 @@ void region_find(region *self, const guest_code *code, const cpu_state *cpu) {
             self->guessed |= (uint16_t)(1 << (self->nodes[i].guess_used - GUESSED));
     for (unsigned i = 0; i < 16; i++)
         self->guesses[i] = cpu->gpr[i] & ADDRESS_MASK;
+    region_find_widths(self, cpu, code->notes[cpu->address].distrusted);
 }

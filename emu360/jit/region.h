@@ -13,6 +13,8 @@ enum {
     REGION_MAX_NODES = 200,    // Below 256, so that a count of instructions fits in a byte.
     REGION_REACH_BYTES = 8192, // To either side of the entry.
     NO_NODE = -1,
+    ADDRESS_BITS = 24,
+    REGISTER_BITS = 32,
 };
 
 // What the engine has learnt about one guest address.
@@ -74,14 +76,17 @@ typedef struct {
     bool is_label;          // Reached other than from the node before it.
     bool is_loop_head;      // Reached by a backward branch.
     bool condition_is_live; // Something may see the condition code with which it begins.
-    known_value known[16];  // As it begins.
+    uint8_t loop_depth;
+    uint8_t widths[16];    // As it begins, each register is below 2 to this power.
+    known_value known[16]; // As it begins.
 } region_node;
 
 typedef struct {
     region_node nodes[REGION_MAX_NODES]; // In order of address.
     int count;
     int entry;
-    uint16_t guessed; // A bit for each register that must hold its guess on entry.
+    uint16_t guessed;        // A bit for each register that must hold its guess on entry.
+    uint16_t guessed_narrow; // And for each whose top byte must be zero.
     uint32_t guesses[16];
 } region;
 
@@ -93,6 +98,9 @@ typedef struct {
 
 // The region that starts at cpu->address.
 void region_find(region *self, const guest_code *code, const cpu_state *cpu);
+
+// The last step of region_find.
+void region_find_widths(region *self, const cpu_state *cpu, uint16_t distrusted);
 
 // Whether a value holds in the region, given the guesses that it checks.
 static inline bool region_knows(const region *self, known_value known) {

@@ -8,17 +8,25 @@ enum {
     LOOP_ALIGNMENT_BYTES = 32,
 };
 
+static void leave_unless_equal(lowering *self, unsigned guessed_register) {
+    detour *wrong = add_detour(self, DETOUR_LEAVE, self->source->nodes[self->source->entry].address,
+                               exit_word(EXIT_WRONG_GUESS, guessed_register, 0));
+    x86_jump(self->code, IF_UNEQUAL, &wrong->label);
+}
+
 static void check_guesses(lowering *self) {
     const region *source = self->source;
     for (unsigned number = 0; number < 16; number++) {
-        if (!(source->guessed >> number & 1))
-            continue;
-        EMIT(self->code, MOV, reg32(RAX), guest(self, number));
-        EMIT(self->code, AND, reg32(RAX), imm(ADDRESS_MASK));
-        EMIT(self->code, CMP, reg32(RAX), imm(source->guesses[number]));
-        detour *wrong = add_detour(self, DETOUR_LEAVE, source->nodes[source->entry].address,
-                                   exit_word(EXIT_WRONG_GUESS, number, 0));
-        x86_jump(self->code, IF_UNEQUAL, &wrong->label);
+        if (source->guessed >> number & 1) {
+            EMIT(self->code, MOV, reg32(RAX), guest(self, number));
+            EMIT(self->code, AND, reg32(RAX), imm(ADDRESS_MASK));
+            EMIT(self->code, CMP, reg32(RAX), imm(source->guesses[number]));
+            leave_unless_equal(self, number);
+        }
+        if (source->guessed_narrow >> number & 1) {
+            EMIT(self->code, TEST, guest(self, number), imm(~ADDRESS_MASK));
+            leave_unless_equal(self, number);
+        }
     }
 }
 

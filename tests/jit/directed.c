@@ -154,6 +154,19 @@ Test(directed, tasks_share_a_translation_whatever_their_data_and_key) {
     twins_close(&machines);
 }
 
+Test(directed, a_pointer_with_flags_in_its_top_byte_stays_inside_storage) {
+    start("LOOP MVI 0(2),7\n LA 2,1(,2)\n BCT 3,LOOP\n SVC 0\n");
+    const uint32_t pointers[] = {DATA_AREA, 0xFF000000 | (DATA_AREA + 100), ADDRESS_MASK - 4};
+    for (size_t i = 0; i < COUNT_OF(pointers); i++) {
+        machines.cpu.address = CODE_AREA;
+        machines.cpu.gpr[2] = pointers[i];
+        machines.cpu.gpr[3] = 50;
+        run_to_svc();
+        cr_expect_eq(storage_bytes(machines.translated)[(pointers[i] + 49) & ADDRESS_MASK], 7);
+    }
+    twins_close(&machines);
+}
+
 Test(directed, a_program_check_in_a_hot_loop_is_precise) {
     start("LOOP LA 2,1(,2)\n LTR 2,2\n ST 2,0(,13)\n LA 13,4(,13)\n SR 3,3\n B LOOP\n");
     cpu_stop stop = twins_run(&machines, PLENTY);

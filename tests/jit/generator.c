@@ -35,8 +35,9 @@ static uint32_t edge_value(random_program *self) {
 }
 
 static operation pick_operation(random_program *self) {
-    static const operation common[] = {OP_BC,  OP_BC, OP_BC,  OP_BC, OP_BC,  OP_BCT, OP_LA, OP_EX,
-                                       OP_MVC, OP_AR, OP_CLC, OP_L,  OP_MVI, OP_ST,  OP_XC};
+    static const operation common[] = {OP_BC,  OP_BC, OP_BC,  OP_BC, OP_BC,  OP_BCT,
+                                       OP_LA,  OP_EX, OP_MVC, OP_AR, OP_CLC, OP_L,
+                                       OP_MVI, OP_ST, OP_XC,  OP_IC, OP_SR};
     if (program_one_in(self, 3))
         return common[below(self, COUNT_OF(common))];
     for (;;) {
@@ -52,6 +53,8 @@ static unsigned pick_register(random_program *self, unsigned flags, bool is_pair
     static const unsigned free_registers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 14, 15};
     if (program_one_in(self, 40))
         return below(self, 16);
+    if (!(flags & FLOATING) && !is_pair && program_one_in(self, 2))
+        return 1 + below(self, 3); // Few, so that one instruction feeds the next.
     if (flags & FLOATING)
         return below(self, 8) & (is_pair ? 4 : 6);
     unsigned number = free_registers[below(self, COUNT_OF(free_registers))];
@@ -80,6 +83,10 @@ static uint32_t pick_operand(random_program *self, uint32_t near, unsigned align
         return below(self, EDGE_BYTES) & mask;
     case 5:
         return pick_instruction(self, near) + (program_one_in(self, 4) ? below(self, 4) : 1);
+    case 8:
+    case 9:
+    case 10:
+        return (1 + below(self, 3)) << 12 | (below(self, 32) & mask);
     case 6:
     case 7:
         return CODE_BASE << 12 | ((self->offsets[self->count] + 8 + below(self, 64)) & mask);
@@ -107,6 +114,8 @@ static uint8_t pick_second_byte(random_program *self, operation op) {
     unsigned r1 = pick_register(self, info->flags, info->flags & R1_PAIR);
     unsigned r2 = pick_register(self, info->flags, info->flags & R2_PAIR);
     unsigned index = program_one_in(self, info->flags & BRANCHES ? 20 : 4) ? INDEX : 0;
+    if (!(info->flags & BRANCHES) && program_one_in(self, 8))
+        index = 1 + below(self, 3);
     if (info->flags & BRANCHES && instruction_length(info->opcode >> 8) == 2)
         r2 = program_one_in(self, 3) ? 0 : program_one_in(self, 2) ? 14 : CODE_BASE;
     switch (info->shape) {
@@ -209,7 +218,7 @@ void program_mutate(random_program *self, twins *machines) {
 }
 
 static uint32_t with_top_byte(random_program *self, uint32_t address) {
-    return below(self, 256) << 24 | (address & ADDRESS_MASK);
+    return (program_one_in(self, 2) ? below(self, 256) << 24 : 0) | (address & ADDRESS_MASK);
 }
 
 static uint32_t some_instruction(random_program *self) {
@@ -218,7 +227,8 @@ static uint32_t some_instruction(random_program *self) {
 
 void program_restart(random_program *self, cpu_state *cpu) {
     for (size_t i = 0; i < COUNT_OF(cpu->gpr); i++)
-        cpu->gpr[i] = program_one_in(self, 6) ? DATA_AREA + below(self, 64) : edge_value(self);
+        cpu->gpr[i] =
+            program_one_in(self, i < 4 ? 2 : 6) ? DATA_AREA + below(self, 64) : edge_value(self);
     for (size_t i = 0; i < COUNT_OF(cpu->fpr); i++)
         cpu->fpr[i] = (uint64_t)edge_value(self) << 32 | edge_value(self);
     cpu->gpr[INDEX] = with_top_byte(self, 2 * below(self, 20));
