@@ -1,4 +1,5 @@
-// Every entry of transaction RES, and every refusal.
+// Every entry of transaction RES, and every refusal. Checks share a service where they can, since
+// each start assembles the application.
 #include "tests/reservations/desk.h"
 
 #include <signal.h>
@@ -68,13 +69,6 @@ static void check_nested_classes(desk *agent) {
     cr_assert_str_eq(accepted(agent, "IR"), "IGNORED");
     cr_assert_eq(seats_left(agent, AA_1), 8);
     cr_assert_eq(audited(agent, "holds"), 0);
-}
-
-Test(entries, sell_end_and_retrieve) {
-    desk *agent = desk_open("2013-01-01", schedule);
-    check_selling(agent);
-    check_nested_classes(agent);
-    desk_close(agent);
 }
 
 static void check_cancelling(desk *agent) {
@@ -232,8 +226,7 @@ static void check_limits(desk *agent) {
     declined_when_repeated(agent, "", "5", 4001, "OVER 4000");
 }
 
-Test(entries, refusals_change_nothing) {
-    desk *agent = desk_open("2013-01-01", schedule);
+static void check_refusals(desk *agent) {
     for (size_t at = 0; at < COUNT_OF(refusals); at++)
         declined(agent, refusals[at][0], refusals[at][1]);
     check_limits(agent);
@@ -244,9 +237,17 @@ Test(entries, refusals_change_nothing) {
     declined(agent, SELL "1", "WITHOUT A TERMINAL");
     cr_assert_eq(seats_left(agent, AA_1), 10);
     cr_assert_eq(audited(agent, "bookings"), 0);
+    agent->terminal = "first";
+}
+
+Test(entries, refuse_sell_end_and_retrieve) {
+    desk *agent = desk_open("2013-01-01", schedule);
+    check_refusals(agent);
+    check_selling(agent);
+    check_nested_classes(agent);
+    agent->terminal = NULL;
     cr_assert_eq(strlen(accepted(agent, SELL "1§-RIVERA/ANA MS" DETAILS "§E")),
                  strlen("OK ABCDEF"));
-
     for (int count = 0; count < 200; count++)
         declined(agent, "*ABCDEF", "NO BOOKING");
     connection_close(&agent->line);
@@ -254,12 +255,12 @@ Test(entries, refusals_change_nothing) {
     free(agent);
 }
 
-Test(entries, availability_goes_by_time_in_pages) {
+static void check_pages(desk *agent) {
     buffer text = {0};
     buffer_printf(&text, HEADER);
     for (int number = 1; number <= 44; number++)
-        buffer_printf(&text, "2013-01-15,ZZ,%d,JFK,LAX,%d:00,,5\n", number, (44 - number) / 2);
-    desk *agent = desk_open("2013-01-01", buffer_text(&text));
+        buffer_printf(&text, "2016-01-15,ZZ,%d,JFK,LAX,%d:00,,5\n", number, (44 - number) / 2);
+    cr_assert_eq(import_text(agent, buffer_text(&text), NULL).status, 0);
     buffer_free(&text);
     const char *page = accepted(agent, "115JANJFKLAX");
     assert_contains(page, "\n 1 ZZ   43 Y5 B4 M3 Q2 JFKLAX 1200A\n 2 ZZ   44");
@@ -272,10 +273,9 @@ Test(entries, availability_goes_by_time_in_pages) {
     assert_contains(accepted(agent, "115JANJFKLAX2P"), "\n 1 ZZ   15");
     assert_contains(accepted(agent, "115JANJFKLAX1401"), "\n 1 ZZ   13");
     assert_contains(accepted(agent, "115JANJFKLAX1130A"), "\n 1 ZZ   19");
-    desk_close(agent);
 }
 
-Test(entries, a_date_is_the_next_such_day) {
+Test(entries, dates_and_pages_of_availability) {
     desk *agent = desk_open("2015-03-10", HEADER "2015-03-10,ZZ,1,JFK,LAX,9:00,,5\n"
                                                  "2015-12-31,ZZ,2,JFK,LAX,9:00,,5\n"
                                                  "2016-02-29,ZZ,3,JFK,LAX,9:00,,5\n"
@@ -299,5 +299,7 @@ Test(entries, a_date_is_the_next_such_day) {
     declined(agent, "01Y1", "HAS LEFT");
     assert_contains(accepted(agent, "0ZZ5Y10MARJFKLAXNN1"), "ZZ    5 Y 10MAR");
     cr_assert_null(strstr(send_text(agent, "FLIGHTS", "").data, "ZZ 1 "));
+    accepted(agent, "I");
+    check_pages(agent);
     desk_close(agent);
 }

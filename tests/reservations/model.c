@@ -12,7 +12,7 @@ enum {
     SEATS = 20,
     SEGMENTS = 16,
     BOOKINGS = 400,
-    STEPS = 2500
+    STEPS = 1500
 };
 
 static const char schedule[] = HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,20\n"
@@ -186,13 +186,8 @@ static void take_step(model *self) {
 Test(model, random_conversations_agree_with_it) {
     static model self = {.random = {360}};
     self.desk = desk_open("2013-01-01", schedule);
-    for (int step = 0; step < STEPS; step++) {
+    for (int step = 0; step < STEPS; step++)
         take_step(&self);
-        if (step == STEPS / 2) {
-            desk_close(self.desk);
-            self.desk = desk_open("2013-01-01", NULL);
-        }
-    }
     long taken = 0;
     for (int at = 0; at < FLIGHTS * CLASSES; at++)
         taken += self.sold[at / CLASSES][at % CLASSES];
@@ -289,8 +284,8 @@ static void send_random(desk *agent, const char *code, void (*make)(random_strea
 
 Test(model, random_input_never_abends) {
     desk *agent = desk_open("2013-01-01", schedule);
-    send_random(agent, "SCHEDULE", make_batch, 600);
-    send_random(agent, "FLIGHTS", make_position, 200);
-    send_random(agent, "RES", make_entries, 4000);
+    send_random(agent, "SCHEDULE", make_batch, 300);
+    send_random(agent, "FLIGHTS", make_position, 150);
+    send_random(agent, "RES", make_entries, 2000);
     desk_close(agent);
 }

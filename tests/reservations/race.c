@@ -27,12 +27,6 @@ static void race_for_aa_1(desk *agent) {
     cr_assert_eq(audited(agent, "seats sold"), 255);
 }
 
-Test(race, four_hundred_terminals_get_exactly_the_seats) {
-    desk *agent = desk_open("2013-01-01", HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,255\n");
-    race_for_aa_1(agent);
-    desk_close(agent);
-}
-
 Test(race, on_the_real_january) {
     if (access(SHARED_DATA "nyc-2013-01.csv", R_OK) != 0)
         cr_skip_test("the real schedule is not here");
@@ -56,12 +50,12 @@ Test(race, the_real_year_is_read_whole) {
     schedule_free(&year);
 }
 
-Test(race, the_audit_is_right_while_agents_sell) {
-    desk *agent = desk_open("2013-01-01", HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,5000000\n");
+static void audit_while_agents_sell(desk *agent) {
+    long booked = audited(agent, "bookings");
+    import_text(agent, HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,5000000\n", NULL);
     process audit = process_start(
         ARGUMENTS((PROGRAM("tp360-res")), "audit", "--connect", agent->running.endpoint), NULL);
     scheduled_flight flight = aa_1();
-    long booked = 0;
     for (int round = 0; round < 1000 && !*process_output(&audit); round++) {
         char name[16];
         snprintf(name, sizeof name, "%d-", round);
@@ -73,5 +67,11 @@ Test(race, the_audit_is_right_while_agents_sell) {
     process_result end = process_finish(&audit, 0);
     cr_assert_eq(end.status, 0, "%s%s", end.out, end.err);
     cr_assert_eq(audited(agent, "bookings"), booked);
+}
+
+Test(race, four_hundred_terminals_get_exactly_the_seats) {
+    desk *agent = desk_open("2013-01-01", HEADER "2013-01-15,AA,1,JFK,LAX,09:00,12:25,255\n");
+    race_for_aa_1(agent);
+    audit_while_agents_sell(agent);
     desk_close(agent);
 }

@@ -8,6 +8,7 @@
 
 #define AA_1 "AA 1 2013-01-15 JFK LAX"
 #define AA_2 "AA 2 2013-01-15 JFK LAX"
+#define OTHER_FLIGHT "0AA2Y15JANJFKLAXNN1§-LEE/KIM" DETAILS "§E"
 #define PARTY "0AA1Y15JANJFKLAXNN2§-2RIVERA/ANA/LUIS" DETAILS
 
 static const char schedule[] = HEADER "2012-12-31,AA,1,JFK,LAX,09:00,12:25,10\n"
@@ -75,19 +76,7 @@ Test(tool, import_completes_a_part_and_flights_lists_it_all) {
     desk_close(agent);
 }
 
-Test(tool, each_master_file_has_its_own_locators) {
-    locator first[2];
-    for (size_t at = 0; at < COUNT_OF(first); at++) {
-        desk *agent = desk_open("2013-01-01", schedule);
-        first[at] = book(agent, PARTY "§E");
-        desk_close(agent);
-        remove_folder(scratch_path("data"));
-    }
-    cr_assert_str_neq(first[0].text, first[1].text);
-}
-
-Test(tool, agent_runs_a_script) {
-    desk *agent = desk_open("2013-01-01", schedule);
+static void check_scripts(desk *agent) {
     process_result script =
         run_tool(agent, ARGUMENTS("agent"),
                  "# A booking\r\n115JANJFKLAX\r\n\r\n01Y1\r\n-O\u2019NEIL/PAT" DETAILS
@@ -102,6 +91,16 @@ Test(tool, agent_runs_a_script) {
     cr_assert_eq(run_tool(agent, ARGUMENTS("agent", "--terminal", "T1"), PARTY).status, 0);
     cr_assert_eq(seats_left(agent, AA_1), 7);
     assert_contains(run_tool(agent, ARGUMENTS("agent", "--terminal", "T1"), "E\n").out, "OK ");
+}
+
+Test(tool, agent_runs_scripts_and_a_new_master_file_has_other_locators) {
+    desk *agent = desk_open("2013-01-01", schedule);
+    locator first = book(agent, OTHER_FLIGHT);
+    desk_close_unaudited(agent);
+    remove_folder(scratch_path("data"));
+    agent = desk_open("2013-01-01", schedule);
+    cr_assert_str_neq(book(agent, OTHER_FLIGHT).text, first.text);
+    check_scripts(agent);
     desk_close(agent);
 }
 
