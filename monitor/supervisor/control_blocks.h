@@ -265,7 +265,7 @@ struct task {
     uint32_t *events;
     size_t event_capacity;
     task *next_free;
-    char reason[240];
+    char reason[600];
 };
 
 struct job_step {

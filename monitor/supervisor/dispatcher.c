@@ -159,9 +159,12 @@ static void charge_time(task *self, uint64_t run_ns) {
     if (run_ns > LONGEST_RUN_MS * NS_PER_MS)
         run_ns = LONGEST_RUN_MS * NS_PER_MS;
     account->cpu_ns += run_ns;
-    if (account->cpu_limit_ns && account->cpu_ns > account->cpu_limit_ns)
-        task_abend(self->top, SYSTEM_ABEND(0x322), "the limit of %llu ms of CPU time was reached",
-                   (unsigned long long)(account->cpu_limit_ns / NS_PER_MS));
+    if (!account->cpu_limit_ns || account->cpu_ns <= account->cpu_limit_ns)
+        return;
+    if (self->top->recoveries && !self->top->end_is_final)
+        self->top->pending = 0; // An abend that STAE would have retried is not why the task ends.
+    task_abend(self->top, SYSTEM_ABEND(0x322), "the limit of %llu ms of CPU time was reached",
+               (unsigned long long)(account->cpu_limit_ns / NS_PER_MS));
 }
 
 // `*time_ns` is the time now, or 0 if that is not known. Returns the instructions used.

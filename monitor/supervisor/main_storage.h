@@ -12,6 +12,12 @@ typedef struct {
 
 // ---- region.c
 
+// The first of `count` blocks in a row, or 0.
+uint32_t block_set_find(const block_set *self, uint32_t count);
+void block_set_add(block_set *self, const block_set *more);
+// Those that are free or cached.
+block_set blocks_unused(const supervisor *system);
+
 void region_init(region *self, uint8_t key, uint32_t limit_bytes);
 // Returns the first of `count` blocks in the region's key; or 0, and sets the system's `refusal`.
 // `account` may be NULL.

@@ -12,20 +12,11 @@ enum {
     REVIEW_INTERVAL_MS = 10,
 };
 
-static void add_blocks(block_set *self, const block_set *more) {
-    for (size_t i = 0; i < COUNT_OF(self->words); i++)
-        self->words[i] |= more->words[i];
-}
-
 static bool includes(const block_set *self, const block_set *part) {
     for (size_t i = 0; i < COUNT_OF(self->words); i++)
         if (part->words[i] & ~self->words[i])
             return false;
     return true;
-}
-
-static uint32_t find_run(const block_set *map, uint32_t count) {
-    return bits_find_run(map->words, 0, BLOCK_COUNT, count, true) % BLOCK_COUNT;
 }
 
 static job_step *resident_step(const supervisor *system, size_t key) {
@@ -35,14 +26,6 @@ static job_step *resident_step(const supervisor *system, size_t key) {
 
 static bool can_drop(const module_copy *copy) {
     return !copy->uses && !copy->program->home->rolled_out;
-}
-
-static block_set unused_blocks(const supervisor *system) {
-    block_set map = system->free_blocks;
-    for (size_t key = 1; key < KEY_COUNT; key++)
-        if (resident_step(system, key))
-            add_blocks(&map, &system->steps[key]->region.cached);
-    return map;
 }
 
 static void add_idle_copies(block_set *map, supervisor *system) {
@@ -96,8 +79,8 @@ static uint32_t find_run_by_roll_out(block_set *map, uint32_t count, const task 
         for (size_t key = 1; key < KEY_COUNT; key++) {
             if (priorities[key] != priority)
                 continue;
-            add_blocks(map, &system->steps[key]->region.held);
-            uint32_t first = find_run(map, count);
+            block_set_add(map, &system->steps[key]->region.held);
+            uint32_t first = block_set_find(map, count);
             if (first)
                 return first;
         }
@@ -108,11 +91,11 @@ static uint32_t find_run_by_roll_out(block_set *map, uint32_t count, const task 
 uint32_t shortage_make_room(uint32_t count, claim by) {
     supervisor *system = by.requester->system;
     charge(system, 1000);
-    block_set map = unused_blocks(system);
-    uint32_t first = find_run(&map, count);
+    block_set map = blocks_unused(system);
+    uint32_t first = block_set_find(&map, count);
     if (!first) {
         add_idle_copies(&map, system);
-        first = find_run(&map, count);
+        first = block_set_find(&map, count);
     }
     if (!first && by.insists && system->options.roll_out_folder)
         first = find_run_by_roll_out(&map, count, by.requester);
@@ -136,7 +119,7 @@ static uint32_t lesser(uint32_t one, uint32_t other) {
 uint32_t shortage_largest_request(task *requester) {
     supervisor *system = requester->system;
     charge(system, 1000);
-    block_set map = unused_blocks(system);
+    block_set map = blocks_unused(system);
     add_idle_copies(&map, system);
     uint32_t longest = 0;
     for (uint32_t end = 0; end < BLOCK_COUNT;) {
@@ -169,16 +152,16 @@ static bool waits_for_storage(const job_step *step) {
 // Whether the request would fit once the steps that can still go on have ended.
 static bool is_worth_waiting(task *requester, uint32_t count) {
     supervisor *system = requester->system;
-    block_set map = unused_blocks(system);
+    block_set map = blocks_unused(system);
     add_idle_copies(&map, system);
-    if (find_run(&map, count))
+    if (block_set_find(&map, count))
         return false;
     for (size_t key = 1; key < KEY_COUNT; key++) {
         const job_step *step = resident_step(system, key);
         if (step && step != requester->step && !waits_for_storage(step))
-            add_blocks(&map, &step->region.held);
+            block_set_add(&map, &step->region.held);
     }
-    return find_run(&map, count) != 0;
+    return block_set_find(&map, count) != 0;
 }
 
 static task *largest_transaction(job_step *step) {
@@ -243,7 +226,7 @@ bool shortage_admits_transaction(job_step *step) {
 // ---- Storage has been released
 
 static void try_roll_in(job_step *step) {
-    block_set map = unused_blocks(step->system);
+    block_set map = blocks_unused(step->system);
     add_idle_copies(&map, step->system);
     if (includes(&map, &step->region.held)) {
         clear_idle(step->system, &step->region.held);

@@ -1,0 +1,1 @@
+tp360_benchmark(supervisor supervisor_rig)

@@ -1,0 +1,2 @@
+tp360_tests(supervisor supervisor_rig)
+add_subdirectory(rig)
