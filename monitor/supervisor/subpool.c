@@ -46,6 +46,14 @@ static uint32_t stretch_block(const subpool *self) {
     return self->end ? (self->end - 1) / BLOCK_BYTES : 0;
 }
 
+static void release_unused_stretch(job_step *step, subpool *self) {
+    uint32_t index = stretch_block(self);
+    if (index && is_unused(&step->blocks[index])) {
+        release_block(step, self, index);
+        self->next = self->end = 0;
+    }
+}
+
 // The part of an area that lies in one block.
 typedef struct {
     uint32_t block, first_bit, bit_count;
@@ -104,9 +112,7 @@ static bool add_stretch(job_step *step, subpool *self, uint32_t length, claim by
 }
 
 static bool replace_stretch(job_step *step, subpool *self, uint32_t length, claim by) {
-    uint32_t old = stretch_block(self);
-    if (old && is_unused(&step->blocks[old]))
-        release_block(step, self, old);
+    release_unused_stretch(step, self);
     self->next = self->end = 0;
     return find_stretch(step, self, length, QUICK_SEARCH_BLOCKS) ||
            add_stretch(step, self, length, (claim){by.requester, false}) ||
@@ -167,6 +173,9 @@ free_result subpool_free(job_step *step, subpool *self, uint32_t address, uint32
         }
         address = part_end;
     }
+    // An unused block is kept for the next small area, unless it could be in another step's way.
+    if (length > BLOCK_BYTES || step->system->rolled_out_steps)
+        release_unused_stretch(step, self);
     return FREED;
 }
 
