@@ -57,12 +57,10 @@ ALWAYS_INLINE void set_register(cpu_state *cpu, uint32_t r, number value, precis
         set_bits(cpu, r, pack(value.is_negative, value.characteristic, fraction), digits);
         return;
     }
-    uint64_t high = pack(value.is_negative, value.characteristic,
-                         (uint64_t)(value.fraction >> LONG_FRACTION_BITS));
-    uint64_t low = pack(value.is_negative, value.characteristic - LONG,
-                        (uint64_t)value.fraction & LONG_FRACTION);
-    cpu->fpr[r / 2] = high;
-    cpu->fpr[r / 2 + 1] = high || value.fraction ? low : 0;
+    uint64_t high = (uint64_t)(value.fraction >> LONG_FRACTION_BITS);
+    uint64_t low = (uint64_t)value.fraction & LONG_FRACTION;
+    cpu->fpr[r / 2] = pack(value.is_negative, value.characteristic, high);
+    cpu->fpr[r / 2 + 1] = pack(value.is_negative, value.characteristic - LONG, low);
 }
 
 // Stores a result, or a true zero in its place if it has no fraction or underflows unnoticed.
@@ -76,6 +74,8 @@ ALWAYS_INLINE program_check finish(cpu_state *cpu, uint32_t r, number *result, p
     else if (result->characteristic > CHARACTERISTIC_MASK)
         check = CHECK_EXPONENT_OVERFLOW;
     set_register(cpu, r, *result, digits);
+    if (digits == EXTENDED && !result->fraction)
+        cpu->fpr[r / 2 + 1] = 0;
     return check;
 }
 

@@ -1,0 +1,1 @@
+tp360_tests(cpu base isa cpu jit)

@@ -1,0 +1,42 @@
+// ASSIST's instructions, which Hercules cannot check.
+#include "tests/cpu/example.h"
+
+#include <criterion/criterion.h>
+
+Test(assist, writes_numbers) {
+    EXAMPLE("CC=3", "400=4040404040404040404040F0", RX(XDECO, 2, 0x400, 0, 0));
+    EXAMPLE("R2=FFFFFF85", "400=404040404040404060F1F2F3", RX(XDECO, 2, 0x400, 0, 0));
+    EXAMPLE("R2=80000000", "401=4060F2F1F4F7F4F8F3F6F4F8", RX(XDECO, 2, 0x401, 0, 0));
+    EXAMPLE("R2=00AB12EF CC=2", "400=F0F0C1C2F1F2C5C6", RX(XHEXO, 2, 0x400, 0, 0));
+    EXAMPLE("", "CHECK=4", RX(XDECO, 2, 0x7F5, 0, 0));
+    EXAMPLE("", "CHECK=4", RX(XHEXO, 2, 0x7F9, 0, 0));
+}
+
+Test(assist, reads_decimal_numbers) {
+    EXAMPLE("400=4040F1F2C1", "R2=C R1=404 CC=2", RX(XDECI, 2, 0x400, 0, 0));
+    EXAMPLE("R1=400 400=60F1F240", "R2=FFFFFFF4 R1=403 CC=1", RX(XDECI, 2, 0, 0, 1));
+    EXAMPLE("R2=7 400=60F040 CC=3", "R2=0 R1=402 CC=0", RX(XDECI, 2, 0x400, 0, 0));
+    EXAMPLE("400=4EF9F9F9F9F9F9F9F9F9", "R2=3B9AC9FF R1=40A CC=2", RX(XDECI, 2, 0x400, 0, 0));
+}
+
+Test(assist, a_bad_number_leaves_the_register_alone) {
+    EXAMPLE("R2=7 400=40405C", "R1=402 CC=3", RX(XDECI, 2, 0x400, 0, 0));
+    EXAMPLE("R2=7 400=6040F1", "R1=401 CC=3", RX(XDECI, 2, 0x400, 0, 0));
+    EXAMPLE("R2=7 400=F0F0F0F0F0F0F0F0F0F140", "R1=40A CC=3", RX(XDECI, 2, 0x400, 0, 0));
+    EXAMPLE("R2=7 400=40C7", "R1=401 CC=3", RX(XHEXI, 2, 0x400, 0, 0));
+}
+
+Test(assist, reads_hexadecimal_numbers) {
+    EXAMPLE("400=40F1C640 CC=1", "R2=1F R1=403", RX(XHEXI, 2, 0x400, 0, 0));
+    EXAMPLE("400=C1C2C3C4C5C6F0F1F2", "R2=ABCDEF01 R1=408", RX(XHEXI, 2, 0x400, 0, 0));
+}
+
+Test(assist, input_and_output_stop) {
+    EXAMPLE("", "ASSIST=0 AREA=400 LENGTH=50", AREA(XREAD, 0x400, 0, 80));
+    EXAMPLE("R2=10 R3=200 R4=21", "ASSIST=1 AREA=610 LENGTH=21", AREA(XPRNT, 0x3400, 2, 0x4000));
+    EXAMPLE("STRICT=1", "ASSIST=2 AREA=400 LENGTH=50", AREA(XPNCH, 0x400, 0, 80));
+    EXAMPLE("", "ASSIST=3 AREA=400 LENGTH=4", AREA(XDUMP, 0x400, 0, 4));
+    EXAMPLE("", "ASSIST=4", AREA(XDUMP_REGISTERS, 0, 0, 0));
+    EXAMPLE("R1=2 R2=10 400=E02005000085", "ASSIST=1 AREA=510 LENGTH=85", RX(EX, 1, 0x400, 0, 0));
+    EXAMPLE("", "CHECK=1", 0xE0, 0x80, 0, 0, 0, 0);
+}

@@ -1,0 +1,1 @@
+tp360_tests(hercules base isa cpu jit)
