@@ -39,8 +39,7 @@ static void branch(assembler *self, clause *way) {
     if (!way->target) {
         asm_report(self, SEVERITY_ERROR, way->text.data, "the sequence symbol .%.*s is not defined",
                    SHOWN(way->text));
-        if (running->macro)
-            running->next = running->body->count;
+        running->has_exited = running->macro != NULL;
     } else if (running->branches_left-- <= 0) {
         asm_stop(self, "AIF and AGO have branched more often than ACTR allows (4096 unless it is "
                        "set); look for a loop that does not end");
@@ -118,7 +117,7 @@ static void run_conditional(assembler *self, card *subject, verb_kind kind) {
         run_definition(self, subject);
     } else if (kind == VERB_MEND || kind == VERB_MEXIT) {
         if (running->macro)
-            running->next = running->body->count;
+            running->has_exited = true;
         else
             asm_report(self, SEVERITY_ERROR, NULL, "%s belongs in a macro", subject->operation);
     } else if (kind != VERB_ANOP) {
@@ -333,7 +332,8 @@ static void run_statement(assembler *self, card *subject) {
 void asm_run_body(assembler *self) {
     expander *state = self->expander;
     frame *running = current_frame(self);
-    while (running->next < running->body->count && !state->has_ended && !self->is_stopped) {
+    while (running->next < running->body->count && !running->has_exited && !state->has_ended &&
+           !self->is_stopped) {
         card *subject = &running->body->cards[running->next++];
         if (subject->kind != CARD_STATEMENT && !self->listing) {
             asm_spend(self, 1);

@@ -88,6 +88,7 @@ typedef struct {
     const macro *macro; // NULL for open code.
     const body *body;
     size_t next;
+    bool has_exited;
     int32_t branches_left; // ACTR
     uint32_t index;        // &SYSNDX
     char index_text[12];

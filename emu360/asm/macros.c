@@ -290,6 +290,7 @@ static void bind_parameters(assembler *self, frame *callee, const compiled_card 
 void asm_start_frame(frame *started, const body *code) {
     started->body = code;
     started->next = 0;
+    started->has_exited = false;
     started->branches_left = STANDARD_BRANCH_LIMIT;
 }
 

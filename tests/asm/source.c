@@ -125,6 +125,7 @@ static const assembler_options *libraries(void) {
     scratch_file("own/BOTH.MAC", " MACRO\n BOTH\n DC C'OWN'\n MEND\n");
     scratch_file("own/XDUMP.mac", " MACRO\n XDUMP\n DC C'MACRO'\n MEND\n");
     scratch_file("own/part.cpy", " DC C'P'\n.IN DC C'Q'\nLATE EQU 0,7\n");
+    scratch_file("own/QUIT.cpy", " MEXIT\n");
     scratch_file("own/SELF.copy", " COPY SELF\n");
     scratch_file("own/BROKEN.mac", " DC C'A'\n");
     scratch_file("own/word", "#!/bin/sh\n");
@@ -145,6 +146,7 @@ Test(source, libraries) {
         {" MACRO| BOTH| DC C'SOURCE'| MEND| BOTH", "SOURCE"},
         {"&L SETA L'LATE| AGO .IN| COPY ABSENT| COPY PART| DC C'&L'", "Q7"},
         {"&M SETC 'PART'| COPY &M", "PQ"},
+        {" MACRO| M &A| DC C'A'| COPY &A| DC C'B'| MEND| M QUIT", "A"},
         {"R1 EQU C'A'|X REGS|Y REGS|R2 EQU C'B'| DC AL1(R1,R2)", "AB"},
     };
     static const example faults[] = {
