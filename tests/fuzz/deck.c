@@ -80,11 +80,32 @@ static void punch_statement(uint8_t *card, byte_span *rest) {
         card[at] = ebcdic_from_latin1[form[at] == '?' ? 'H' + next_byte(rest) % 8 : form[at]];
 }
 
+static uint8_t *blank_card(buffer *deck) {
+    return memset(buffer_extend(deck, CARD_BYTES), EBCDIC_BLANK, CARD_BYTES);
+}
+
+#define BYTES(...) (&(byte_span){(const uint8_t[]){__VA_ARGS__}, sizeof((uint8_t[]){__VA_ARGS__})})
+
+// A sound object module: a section with a V-constant, and perhaps a label.
+static void punch_routine(buffer *deck, byte_span *rest) {
+    uint8_t names = next_byte(rest), label = next_byte(rest);
+    punch_esd_card(blank_card(deck), BYTES(1, names % 8, 0x00, 0, 8));
+    punch_esd_card(blank_card(deck), BYTES(2, names / 8, 0x02));
+    if (label % 16 >= 8)
+        punch_esd_card(blank_card(deck), BYTES(0, label, 0x01, 0, 1));
+    punch_rld_card(blank_card(deck), BYTES(2, 1, 0x1C, 4));
+    punch_object_card(blank_card(deck), "END", BYTES(0));
+}
+
 // Stops at a byte of 255, and leaves the rest.
 static void punch_cards(buffer *deck, byte_span *rest) {
     static const char *const types[] = {"ESD", "TXT", "RLD", "END"};
     for (uint8_t kind; rest->length && (kind = next_byte(rest)) != 0xFF;) {
-        uint8_t *card = memset(buffer_extend(deck, CARD_BYTES), EBCDIC_BLANK, CARD_BYTES);
+        if (kind % 8 == 6) {
+            punch_routine(deck, rest);
+            continue;
+        }
+        uint8_t *card = blank_card(deck);
         if (kind % 8 < COUNT_OF(types))
             punch_object_card(card, types[kind % 8], rest);
         else if (kind % 8 == 4)

@@ -101,7 +101,7 @@ static process_result run_link(const char *const arguments[], int status) {
     return result;
 }
 
-#define LINK(status, ...) run_link(ARGUMENTS(PROGRAM("tp360"), "link", __VA_ARGS__), status)
+#define LINK(status, ...) run_link(ARGUMENTS((PROGRAM("tp360")), "link", __VA_ARGS__), status)
 
 Test(statements, the_command_builds_a_library_and_links_against_it) {
     punch_routine(&job, "B", 2, "C");

@@ -8,7 +8,7 @@
 #include <signal.h>
 
 #define LOADGEN(running, ...)                                                                      \
-    ARGUMENTS(PROGRAM("tp360-loadgen"), "--connect", (running).endpoint, __VA_ARGS__)
+    ARGUMENTS((PROGRAM("tp360-loadgen")), "--connect", (running).endpoint, __VA_ARGS__)
 
 static service start_service(void) {
     return service_start(ARGUMENTS("--data", scratch_path("data"), "--app", "reservations",
@@ -25,7 +25,7 @@ static void import_days(const service *running, int days, int seats) {
                           1 + day % 28, number == 1 ? "AA" : "9E", number * 1001, 8 + number,
                           12 + number, seats);
     process_result result =
-        process_run(ARGUMENTS(PROGRAM("tp360-res"), "import", "--connect", running->endpoint,
+        process_run(ARGUMENTS((PROGRAM("tp360-res")), "import", "--connect", running->endpoint,
                               scratch_file("schedule.csv", buffer_text(&schedule))),
                     NULL);
     cr_assert_eq(result.status, 0, "%s", result.err);
@@ -33,8 +33,8 @@ static void import_days(const service *running, int days, int seats) {
 }
 
 static void audit_and_stop(service *running) {
-    process_result audit =
-        process_run(ARGUMENTS(PROGRAM("tp360-res"), "audit", "--connect", running->endpoint), NULL);
+    process_result audit = process_run(
+        ARGUMENTS((PROGRAM("tp360-res")), "audit", "--connect", running->endpoint), NULL);
     cr_assert_eq(audit.status, 0, "%s%s", audit.out, audit.err);
     process_finish(&running->server, SIGTERM);
 }

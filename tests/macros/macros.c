@@ -3,27 +3,28 @@
 
 #include <criterion/criterion.h>
 
-#define HERE SOURCE_ROOT "/tests/macros"
+#define HERE (SOURCE_ROOT "/tests/macros")
+#define SOURCE(name) (SOURCE_ROOT "/tests/macros/" name)
 
 static void run_cleanly(const char *const arguments[]) {
     process_result result = process_run(arguments, NULL);
     cr_assert(result.status == 0 && !*result.err, "%d: %s", result.status, result.err);
 }
 
-#define TP360(...) run_cleanly(ARGUMENTS(PROGRAM("tp360"), __VA_ARGS__))
+#define TP360(...) run_cleanly(ARGUMENTS((PROGRAM("tp360")), __VA_ARGS__))
 
 Test(macros, structures_run_on_a_plain_360) {
-    TP360("run", HERE "/structures.asm", "--maclib", HERE, "--strict-360");
+    TP360("run", SOURCE("structures.asm"), "--maclib", HERE, "--strict-360");
 }
 
 Test(macros, linkage_runs_on_a_plain_360) {
-    TP360("run", HERE "/linkage.asm", "--maclib", HERE, "--strict-360");
+    TP360("run", SOURCE("linkage.asm"), "--maclib", HERE, "--strict-360");
 }
 
 Test(macros, an_overlay_runs_from_source_and_from_a_saved_module) {
     const char *deck = scratch_path("overlay.obj"), *module = scratch_path("overlay.mod");
-    TP360("run", HERE "/overlay.asm", "--maclib", HERE, "--engine", "interp");
-    TP360("asm", HERE "/overlay.asm", "--maclib", HERE, "-o", deck);
+    TP360("run", SOURCE("overlay.asm"), "--maclib", HERE, "--engine", "interp");
+    TP360("asm", SOURCE("overlay.asm"), "--maclib", HERE, "-o", deck);
     TP360("link", deck, "-o", module);
     TP360("run", module);
 }
@@ -146,7 +147,7 @@ Test(macros, misuse_is_explained) {
         buffer_printf(&source, "%s\n", cases[at][0]);
     buffer_printf(&source, " END\n");
     process_result result = process_run(
-        ARGUMENTS(PROGRAM("tp360"), "run", scratch_file("bad.asm", buffer_text(&source))), NULL);
+        ARGUMENTS((PROGRAM("tp360")), "run", scratch_file("bad.asm", buffer_text(&source))), NULL);
     cr_assert_eq(result.status, 255);
     for (size_t at = 0; at < COUNT_OF(cases); at++)
         cr_expect(strstr(result.err, cases[at][1]), "no '%s' in %s", cases[at][1], result.err);
