@@ -20,6 +20,8 @@ enum {
     DEFAULT_CODE_BYTES = 32 << 20,
     MAX_CODE_BYTES = 1 << 30,
     MAX_REGIONS = 1 << 16,
+    NODE_PRICE = 64,      // Instructions that must run to pay for translating one,
+    CREDIT_NODES = 20000, // once this many are unpaid.
     DETOUR_VISITS = 8,    // Most hand-overs happen once, and what follows them has a region anyway.
     FREE_DROPS = 4,       // In one block, before its code has to earn translation
     VISITS_PER_DROP = 16, // by this many more visits for each further drop.
@@ -189,13 +191,21 @@ static unsigned visits_wanted(const code_cache *self, uint32_t address, bool is_
     return self->is_eager ? 0 : visits < UINT8_MAX ? visits : UINT8_MAX;
 }
 
-uint32_t code_cache_visit(code_cache *self, const cpu_state *cpu, bool is_detour) {
+// The budget does not count translation, so the price keeps a program that is always somewhere new
+// from holding the CPU.
+uint32_t code_cache_visit(code_cache *self, const cpu_state *cpu, bool is_detour,
+                          uint64_t executed) {
     address_notes *notes = &self->notes[cpu->address];
     if (notes->visits < visits_wanted(self, cpu->address, is_detour)) {
         notes->visits++;
         return 0;
     }
-    return translate(self, cpu);
+    if (self->paid_up_at > executed + CREDIT_NODES * NODE_PRICE && !self->is_eager)
+        return 0;
+    uint32_t offset = translate(self, cpu);
+    self->paid_up_at = (self->paid_up_at > executed ? self->paid_up_at : executed) +
+                       (uint64_t)self->scratch.count * NODE_PRICE;
+    return offset;
 }
 
 void code_cache_distrust(code_cache *self, uint32_t address, unsigned guessed_register) {

@@ -18,6 +18,7 @@ typedef struct {
     bool is_eager;
     bool guest_is_running; // So a store into code is the program's own, not the host's.
     uint64_t translations;
+    uint64_t paid_up_at; // The count of executed instructions that pays for all translation so far.
     uint32_t gateway_bytes;
     address_notes *notes; // For each guest address.
     region_bounds *regions;
@@ -34,7 +35,9 @@ void code_cache_destroy(code_cache *self);
 
 // For an address with no region. Returns the offset of a new one, or 0 if the instruction is better
 // interpreted for now. `is_detour` says that it only follows one that was handed over.
-uint32_t code_cache_visit(code_cache *self, const cpu_state *cpu, bool is_detour);
+// `executed` counts all instructions so far.
+uint32_t code_cache_visit(code_cache *self, const cpu_state *cpu, bool is_detour,
+                          uint64_t executed);
 
 // Drops the region at the address. Its successors will not guess at this register.
 void code_cache_distrust(code_cache *self, uint32_t address, unsigned guessed_register);

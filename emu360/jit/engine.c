@@ -57,6 +57,10 @@ static inline cpu_stop stop_from(uint32_t word) {
     return stop;
 }
 
+static uint64_t instructions_executed(const engine *self) {
+    return self->statistics.translated_instructions + self->statistics.interpreted_instructions;
+}
+
 // Goes on from an exit that is no interruption.
 __attribute__((noinline)) static cpu_stop run_on(engine *self, cpu_state *cpu, int64_t *budget,
                                                  uint32_t word) {
@@ -71,7 +75,7 @@ __attribute__((noinline)) static cpu_stop run_on(engine *self, cpu_state *cpu, i
         if (exit_reason_of(word) == EXIT_INTERPRET)
             is_detour = true;
         else if (!(offset = entries[address]))
-            offset = code_cache_visit(self->cache, cpu, is_detour);
+            offset = code_cache_visit(self->cache, cpu, is_detour, instructions_executed(self));
         if (offset) {
             word = run_region(self, cpu, budget, offset);
             if (exit_is_interruption(word))

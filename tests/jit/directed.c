@@ -215,6 +215,15 @@ Test(directed, code_that_the_host_keeps_replacing_is_mostly_interpreted) {
     twins_close(&machines);
 }
 
+Test(directed, a_program_that_is_always_somewhere_new_is_not_all_translated) {
+    start(" L 2,=X'00100000'\n LA 3,4000\n SR 4,4\n"
+          "LOOP BALR 14,2\n LA 2,2(,2)\n BCT 3,LOOP\n SVC 0\n");
+    for (uint32_t i = 0; i < 4200; i++) // Each BZR 14 returns at once, yet starts a full region.
+        twins_write(&machines, 0x100000 + 2 * i, (uint8_t[]){0x07, 0x8E}, 2);
+    cr_expect_lt(run_to_svc().translations, 120);
+    twins_close(&machines);
+}
+
 Test(directed, a_region_larger_than_the_cache_still_runs) {
     machines = twins_open((engine_options){.code_cache_bytes = 1, .eager = true});
     load(" LA 3,2\nLOOP DC 30X'D2FFD100D000'\n BCT 3,LOOP\n SVC 0\n"); // MVC 256(256,13),0(13)
