@@ -106,7 +106,7 @@ static void measure_year(const char *folder) {
     report_at_least("bookings for the same processor time",
                     100 * early.all_threads_us / late.all_threads_us, "% of the above", 85);
     report_figure("a booking and an availability display",
-                  measure_bookings(&load, ROUND_BOOKINGS / 2, 1).all_threads_us, "us");
+                  measure_bookings(&load, ROUND_BOOKINGS / 4, 1).all_threads_us, "us");
 }
 
 int main(void) {

@@ -12,8 +12,10 @@ static void position(browser *self, const layers *source, byte_span key, bool in
                      failure *why) {
     for (size_t at = 0; at < LAYER_TABLES; at++) {
         self->orders[at] = source->tables[at] ? table_order(source->tables[at], self->slot) : NULL;
-        if (self->orders[at])
-            self->places[at] = order_seek(self->orders[at], key, inclusive);
+        if (!self->orders[at])
+            continue;
+        self->places[at] = order_seek(self->orders[at], key, inclusive);
+        order_prefetch(self->orders[at], self->places[at]);
     }
     self->base_result =
         view_seek(source->base, self->slot, key, inclusive, &self->base_record, why);

@@ -8,6 +8,7 @@ enum {
     DIGIT_BYTES = 8,
     FEW_ITEMS = 40,
     PREFETCH_ITEMS = 16,
+    BROWSE_PREFETCH_ITEMS = 8,
     LEAF_ITEMS = 128,
 };
 
@@ -125,6 +126,14 @@ order_place order_next(const order *self, order_place place) {
     if (place.item + 1 < self->leaves[place.leaf].count)
         return (order_place){place.leaf, place.item + 1};
     return (order_place){place.leaf + 1, 0};
+}
+
+void order_prefetch(const order *self, order_place place) {
+    for (size_t count = 0; count < BROWSE_PREFETCH_ITEMS && order_at(self, place); count++) {
+        __builtin_prefetch(order_at(self, place)->key);
+        __builtin_prefetch(order_at(self, place)->key + CACHE_LINE_BYTES / 4);
+        place = order_next(self, place);
+    }
 }
 
 static order_leaf *add_leaf(order *self, size_t at) {

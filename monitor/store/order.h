@@ -54,3 +54,4 @@ void order_clear(order *self);
 order_place order_seek(const order *self, byte_span key, bool inclusive);
 const entry *order_at(const order *self, order_place place); // NULL at the end.
 order_place order_next(const order *self, order_place place);
+void order_prefetch(const order *self, order_place place); // The next few entries.

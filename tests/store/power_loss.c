@@ -10,7 +10,7 @@
 enum {
     LIVES = 8,
     COMMITS_A_LIFE = 60,
-    QUICK_SEEDS = 40,
+    QUICK_SEEDS = 48,
 };
 
 typedef struct {
@@ -74,8 +74,10 @@ static bool work(run *self, store *subject) {
 
 static bool live(run *self, bool with_fault) {
     random_stream *random = &self->random;
+    // The first few operations are recovery's own, and deserve more than their share of faults.
+    uint32_t operations = random_below(random, 2) ? 70 : 8;
     if (with_fault)
-        self->device.fault_countdown = 1 + random_below(random, random_below(random, 3) ? 70 : 10);
+        self->device.fault_countdown = 1 + random_below(random, operations);
     self->device.fault_is_final = random_below(random, 2);
     self->options.checkpoint_bytes = 8000 + random_below(random, 120000);
     store *subject = store_open_on(&self->device.methods, &self->options, &self->why);
@@ -102,7 +104,7 @@ static bool run_seed(const char *folder, uint64_t seed, bool skips_syncs, tally 
     bool sound = true;
     for (size_t life = 1; sound && life <= LIVES; life++) {
         sound = live(&self, life < LIVES);
-        simulated_disk_restart(&self.device, random_below(&self.random, 3) > 0);
+        simulated_disk_restart(&self.device, random_below(&self.random, 2));
     }
     *why = self.why;
     simulated_disk_free(&self.device);
