@@ -29,7 +29,7 @@ typedef struct {
 
 ALWAYS_INLINE number unpack(uint64_t bits, precision digits) {
     return (number){(bits & LONG_FRACTION) >> 4 * (LONG - digits),
-                    bits >> LONG_FRACTION_BITS & CHARACTERISTIC_MASK, bits >> 63};
+                    (int)(bits >> LONG_FRACTION_BITS & CHARACTERISTIC_MASK), bits >> 63};
 }
 
 ALWAYS_INLINE number in_register(const cpu_state *cpu, uint32_t r, precision digits) {

@@ -98,6 +98,16 @@ static void assert_no_stray_store(const contender *self) {
                 cr_assert_fail("the %s stored outside the operands, near %06X", self->name, at);
 }
 
+// Otherwise the interpreter could have been compared twice.
+static void assert_was_translated(const contender *self, uint64_t cases) {
+#ifdef __x86_64__
+    uint64_t translated = engine_get_statistics(self->runner).translated_instructions;
+    cr_expect(translated >= cases, "only %lu instructions were translated", translated);
+#else
+    (void)self, (void)cases;
+#endif
+}
+
 Test(hercules, agrees_with_both_engines) {
     uint64_t cases = setting("TP360_HERCULES_CASES", QUICK_CASES);
     random_stream random = {setting("TP360_HERCULES_SEED", 1)};
@@ -124,6 +134,7 @@ Test(hercules, agrees_with_both_engines) {
     cr_expect_eq(self.reports, 0, "there are differences");
     if (cases >= QUICK_CASES) // All of 16 MiB is there, so nothing is an addressing exception.
         cr_expect_eq(self.checks_seen, 0xFFFE & ~(1 << CHECK_ADDRESSING));
+    assert_was_translated(&self.contenders[1], cases);
     for (size_t i = 0; i < COUNT_OF(self.contenders); i++) {
         assert_no_stray_store(&self.contenders[i]);
         contender_destroy(&self.contenders[i]);
