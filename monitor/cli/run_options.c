@@ -22,7 +22,7 @@ static const char usage[] =
     "a load module named after it. The first is the job step and the rest are its library.\n\n"
     "  --dd NAME=PATH     The file for a DDNAME; - is standard input or output, DUMMY is nothing.\n"
     "                     ,RECFM= ,LRECL= ,BLKSIZE= ,TEXT ,BINARY and ,MOD may follow the path.\n"
-    "                     SYSIN and SYSPRINT are - unless they are given\n"
+    "                     SYSIN, SYSPRINT and SYSOUT are - unless they are given\n"
     "  --parm TEXT        The PARM text\n"
     "  --maclib DIR       Search this folder for macros and COPY members first\n"
     "  --rent NAME        Mark the module reenterable\n"
@@ -160,7 +160,8 @@ static int complete(run_request *self, const marking *marks) {
         if (!mark_modules(self, *marks, &why))
             return refuse(why.text);
     static const dd_statement usual[] = {{.name = "SYSIN", .kind = DD_STANDARD_STREAM},
-                                         {.name = "SYSPRINT", .kind = DD_STANDARD_STREAM}};
+                                         {.name = "SYSPRINT", .kind = DD_STANDARD_STREAM},
+                                         {.name = "SYSOUT", .kind = DD_STANDARD_STREAM}};
     for (size_t at = 0; at < COUNT_OF(usual); at++)
         if (!find_statement(self, usual[at].name))
             self->statements[self->statement_count++] = usual[at];
@@ -204,7 +205,7 @@ static int read_arguments(run_request *self, int argc, char **argv, marking *mar
 }
 
 int run_request_parse(run_request *self, int argc, char **argv) {
-    size_t most = (size_t)argc + 2;
+    size_t most = (size_t)argc + 3; // With the usual DD statements.
     self->members = allocate(most * sizeof *self->members);
     self->macro_folders = allocate(most * sizeof *self->macro_folders);
     self->statements = allocate(most * sizeof *self->statements);

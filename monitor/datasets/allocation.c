@@ -42,6 +42,23 @@ static output_manner manner_of(const data_sets *self, const allocation *dd, uint
     return OUTPUT_OVERWRITE;
 }
 
+// Two writers would overwrite each other, but for DCBs that share the printer of one DD.
+static const allocation *other_writer(const data_sets *self, const allocation *dd) {
+    struct stat status;
+    if (stat(dd->statement->path, &status) != 0 || !S_ISREG(status.st_mode))
+        return NULL;
+    for (const open_dcb *dcb = self->open; dcb; dcb = dcb->next)
+        if (dcb->file && dcb->option != OPEN_INPUT && !dcb->dd->printed &&
+            is_same_file(dcb->dd->statement->path, &status))
+            return dcb->dd;
+    for (size_t at = 0; at < self->options.statement_count; at++) {
+        const allocation *other = &self->allocations[at];
+        if (other != dd && other->printed && is_same_file(other->statement->path, &status))
+            return other;
+    }
+    return NULL;
+}
+
 static record_file *open_printed(data_sets *self, allocation *dd, uint8_t option,
                                  record_format format, failure *why) {
     const char *path = dd->statement->path;
@@ -113,6 +130,12 @@ record_file *allocation_open(data_sets *self, allocation *dd, uint8_t option, bo
     dd_coding coding = statement->coding;
     if (option == OPEN_INPUT)
         return records_open(statement->path, &coding, format, why);
+    const allocation *other = other_writer(self, dd);
+    if (other) {
+        failure_set(why, "%s is already being written as %s", statement->path,
+                    other->statement->name);
+        return NULL;
+    }
     dd->written = format;
     if (positioned || (option != OPEN_OUTPUT && option != OPEN_EXTEND))
         return open_both_ways(self, statement, option, format, why);

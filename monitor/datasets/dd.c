@@ -172,7 +172,9 @@ bool dd_parse(dd_statement *self, const char *text, failure *why) {
         return false;
     char *path = copy_text(equals + 1);
     bool good = strip_attributes(self, path, why);
-    if (strcmp(path, "-") == 0 || strcmp(path, "*") == 0)
+    bool stream_by_path = strcmp(path, "/dev/stdin") == 0 || strcmp(path, "/dev/stdout") == 0;
+    if (strcmp(path, "-") == 0 || strcmp(path, "*") == 0 ||
+        (stream_by_path && self->coding != CODING_BINARY))
         self->kind = DD_STANDARD_STREAM;
     else if (strcmp(path, "DUMMY") == 0 || strcmp(path, "dummy") == 0)
         self->kind = DD_DUMMY;

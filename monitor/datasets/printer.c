@@ -63,7 +63,8 @@ static void warn_of_blanking(printer *self, uint8_t byte, size_t column) {
 // Zeros pass without remark: many programs never clear the gaps in their lines. So does a line end
 // of the program's own.
 static void append_printable(printer *self, byte_span line) {
-    while (line.length && memchr("\x40\x00\x0D\x25\x15", line.data[line.length - 1], 5))
+    static const uint8_t ends[] = {EBCDIC_BLANK, 0, 0x0D, 0x15, EBCDIC_LINE_FEED};
+    while (line.length && memchr(ends, line.data[line.length - 1], sizeof ends))
         line.length--;
     self->printable.length = 0;
     uint8_t *copy = buffer_extend(&self->printable, line.length);

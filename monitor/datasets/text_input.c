@@ -54,9 +54,12 @@ void text_input_before_reading(text_input *self, void (*hook)(void *context), vo
     self->hook_context = context;
 }
 
+static bool is_readable(const text_input *self, int timeout_ms) {
+    return poll(&(struct pollfd){.fd = self->descriptor, .events = POLLIN}, 1, timeout_ms) > 0;
+}
+
 bool text_input_wait(text_input *self, int timeout_ms) {
-    struct pollfd watch = {.fd = self->descriptor, .events = POLLIN};
-    return self->next < self->filled || self->ended || poll(&watch, 1, timeout_ms) > 0;
+    return self->next < self->filled || self->ended || is_readable(self, timeout_ms);
 }
 
 // Whether `wanted` unread bytes are in the chunk, or can be brought there.
@@ -66,7 +69,7 @@ static bool have_bytes(text_input *self, size_t wanted) {
         self->chunk_offset += self->next;
         self->filled -= self->next;
         self->next = 0;
-        if (self->hook)
+        if (self->hook && !is_readable(self, 0))
             self->hook(self->hook_context);
         ssize_t got =
             read(self->descriptor, self->chunk + self->filled, CHUNK_BYTES - self->filled);
@@ -117,16 +120,18 @@ bool text_input_looks_binary(text_input *self) {
     byte_span sample = sample_of(self);
     if (self->unit_bytes > 1)
         return false;
-    size_t foreign = 0, blanks = 0;
+    size_t zeros = 0, foreign = 0, blanks = 0;
     uint32_t character;
     for (size_t at = 0, step; at < sample.length; at += step ? step : 1) {
         step = utf8_decode((byte_span){sample.data + at, sample.length - at}, &character);
-        if (!sample.data[at])
-            return true;
+        zeros += !sample.data[at];
         foreign += !step;
         blanks += sample.data[at] == EBCDIC_BLANK;
     }
-    return foreign && (foreign + blanks) * 2 > sample.length;
+    size_t unlike_text = zeros + foreign + blanks;
+    if (zeros) // Unless they are strays among lines of text.
+        return unlike_text * 10 > sample.length || !memchr(sample.data, '\n', sample.length);
+    return foreign && unlike_text * 2 > sample.length;
 }
 
 static int64_t peek_unit(text_input *self, size_t ahead) {
@@ -180,38 +185,78 @@ static uint32_t next_character(const text_input *self, size_t *at) {
     return character;
 }
 
+// A line that is not UTF-8 is taken as Windows-1252, unless a part of it is UTF-8 after all.
+static bool make_utf8(text_input *self, failure *why) {
+    byte_span raw = buffer_span(&self->raw);
+    if (self->unit_bytes > 1 || utf8_is_valid(raw))
+        return true;
+    bool mixed = false;
+    for (size_t at = 0; at + 1 < raw.length; at++)
+        mixed |= raw.data[at] == 0xC3 && (raw.data[at + 1] & 0xC0) == 0x80;
+    if (!mixed && text_normalize(&self->raw, why))
+        return true;
+    return fail(why, "%s:%" PRIu64 ": the line %s", self->name, self->line_number,
+                mixed ? "mixes UTF-8 with another encoding"
+                      : "is not text; if the file is EBCDIC, mark it BINARY");
+}
+
+// Some systems save an accented letter as the letter and a combining mark. Returns the Latin-1
+// character for the pair, or 0.
+static uint8_t compose(uint8_t letter, uint32_t mark) {
+    static const struct {
+        uint32_t mark;
+        const char *letters, *composed;
+    } accents[] = {
+        {0x300, "AEIOU", "\xC0\xC8\xCC\xD2\xD9"},
+        {0x301, "AEIOUY", "\xC1\xC9\xCD\xD3\xDA\xDD"},
+        {0x302, "AEIOU", "\xC2\xCA\xCE\xD4\xDB"},
+        {0x303, "ANO", "\xC3\xD1\xD5"},
+        {0x308, "AEIOUy", "\xC4\xCB\xCF\xD6\xDC\xFF"},
+        {0x30A, "A", "\xC5"},
+        {0x327, "C", "\xC7"},
+    };
+    enum {
+        LOWER_CASE = 0x20
+    };
+    for (size_t at = 0; at < COUNT_OF(accents); at++)
+        for (size_t place = 0; accents[at].mark == mark && accents[at].letters[place]; place++)
+            if (letter == (uint8_t)accents[at].letters[place] ||
+                letter == ((uint8_t)accents[at].letters[place] | LOWER_CASE))
+                return (uint8_t)((uint8_t)accents[at].composed[place] | (letter & LOWER_CASE));
+    return 0;
+}
+
+// For a character beyond Latin-1. Returns false if nothing in the code page stands for it.
+static bool append_foreign(buffer *line, uint32_t character) {
+    uint8_t composed =
+        line->length ? compose(latin1_from_ebcdic[line->data[line->length - 1]], character) : 0;
+    if (composed)
+        line->data[line->length - 1] = ebcdic_from_latin1[composed];
+    else if (character >= CONTROL_PICTURES && character < CONTROL_PICTURES + ' ')
+        buffer_append_byte(line, ebcdic_from_latin1[character - CONTROL_PICTURES]);
+    else if (character == DELETE_PICTURE)
+        buffer_append_byte(line, ebcdic_from_latin1[0x7F]);
+    else
+        return character == BYTE_ORDER_MARK && !line->length;
+    return true;
+}
+
 static read_status decode_line(text_input *self, buffer *line, failure *why) {
-    read_status status = READ_DONE;
-    if (self->unit_bytes == 1 && !utf8_is_valid(buffer_span(&self->raw)) &&
-        !text_normalize(&self->raw, why)) {
-        failure_set(why,
-                    "%s:%" PRIu64 ": the line is not text; if the file is EBCDIC, mark it BINARY",
-                    self->name, self->line_number);
-        status = READ_FAULTY;
-    }
+    bool good = make_utf8(self, why);
     buffer_reserve(line, self->raw.length);
     for (size_t at = 0; at < self->raw.length;) {
         uint32_t character = next_character(self, &at);
-        if (character > 0xFF) {
-            if (character == BYTE_ORDER_MARK && !line->length)
-                continue;
-            if (character >= CONTROL_PICTURES && character < CONTROL_PICTURES + ' ') {
-                character -= CONTROL_PICTURES;
-            } else if (character == DELETE_PICTURE) {
-                character = 0x7F;
-            } else {
-                if (status == READ_DONE)
-                    failure_set(why,
-                                "%s:%" PRIu64 ":%zu: the character U+%04X is not in EBCDIC "
-                                "code page 037",
-                                self->name, self->line_number, line->length + 1, character);
-                status = READ_FAULTY;
-                character = '?';
-            }
+        if (character <= 0xFF) {
+            line->data[line->length++] = ebcdic_from_latin1[character];
+        } else if (!append_foreign(line, character)) {
+            buffer_append_byte(line, ebcdic_from_latin1['?']);
+            good =
+                good &&
+                fail(why, "%s:%" PRIu64 ":%zu: the character U+%04X is not in EBCDIC code page 037",
+                     self->name, self->line_number, line->length, character);
         }
-        line->data[line->length++] = ebcdic_from_latin1[character];
     }
-    return status;
+    return good ? READ_DONE : READ_FAULTY;
 }
 
 static void drop_final_control_z(text_input *self) {

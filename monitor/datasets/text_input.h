@@ -26,7 +26,7 @@ typedef struct text_input text_input;
 text_input *text_input_new(int descriptor, const char *name);
 void text_input_destroy(text_input *self);
 
-// Called before each read of the descriptor, which may block: the time to show a prompt.
+// Called before a read of the descriptor that will block: the time to show a prompt.
 void text_input_before_reading(text_input *self, void (*hook)(void *context), void *context);
 
 // Waits until a line has begun to arrive or the input has ended; false after a signal or the

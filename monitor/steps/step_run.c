@@ -52,11 +52,11 @@ static void trace(task *running) {
     trace_instruction(&self->trace, running);
 }
 
-// A program that never sets register 15 leaves its own entry address there, which is no code.
+// A program that sets no return code often leaves its entry or base address in register 15.
 static uint32_t condition_code(const task *top, uint32_t register_15) {
     module_place place;
-    if (register_15 > CONDITION_CODE_MASK && step_locate(task_step(top), register_15, &place) &&
-        place.offset == place.module->entry_offset)
+    if (register_15 > CONDITION_CODE_MASK &&
+        step_locate(task_step(top), register_15 & ADDRESS_MASK, &place))
         return 0;
     return register_15 & CONDITION_CODE_MASK;
 }

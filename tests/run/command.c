@@ -4,6 +4,8 @@
 #include <signal.h>
 #include <unistd.h>
 
+static const char tp360[] = PROGRAM("tp360");
+
 #define EXAMPLE(file) SOURCE_ROOT "/examples/" file
 
 Test(examples, give_what_the_guide_shows_on_both_engines) {
@@ -96,10 +98,8 @@ Test(command, files_call_each_other_by_any_name_they_define) {
 Test(command, takes_object_decks_and_load_modules) {
     const char *deck = scratch_path("sub.obj"), *module = scratch_path("saved.mod");
     const char *source = program("sub.asm", " WTO 'SUB'", "");
-    cr_assert_eq(process_run(ARGUMENTS(PROGRAM("tp360"), "asm", source, "-o", deck), NULL).status,
-                 0);
-    cr_assert_eq(process_run(ARGUMENTS(PROGRAM("tp360"), "link", deck, "-o", module), NULL).status,
-                 0);
+    cr_assert_eq(process_run(ARGUMENTS(tp360, "asm", source, "-o", deck), NULL).status, 0);
+    cr_assert_eq(process_run(ARGUMENTS(tp360, "link", deck, "-o", module), NULL).status, 0);
     const char *main = program("a.asm", " CALL SUB| LINK EP=SAVED", "");
     expect_output(RUN(NULL, main, deck, module), "SUB\nSUB\n");
 }
@@ -156,8 +156,8 @@ Test(command, a_closed_pipe_ends_it_quietly_with_its_files_complete) {
     const char *main = program("a.asm", " OPEN (OUT,OUTPUT)| PUT OUT,=C'KEPT'|MORE WTO 'Y'| B MORE",
                                "OUT DCB DDNAME=OUT,MACRF=PM,LRECL=4");
     const char *script = "(\"$0\" run \"$1\" \"$2\"; echo $? >&2) | head -n 1";
-    process_result result = process_run(
-        ARGUMENTS("/bin/sh", "-c", script, PROGRAM("tp360"), main, dd("OUT", "out")), NULL);
+    process_result result =
+        process_run(ARGUMENTS("/bin/sh", "-c", script, tp360, main, dd("OUT", "out")), NULL);
     cr_expect_str_eq(result.out, "Y\n");
     cr_expect_str_eq(result.err, "141\n");
     EXPECT_FILE("out", "KEPT\n");
@@ -166,7 +166,7 @@ Test(command, a_closed_pipe_ends_it_quietly_with_its_files_complete) {
 Test(command, output_that_cannot_be_written_is_a_failure) {
     const char *script = "\"$0\" run \"$1\" >/dev/full";
     const char *main = program("a.asm", " WTO 'LOST'", "");
-    EXPECT_ERROR(process_run(ARGUMENTS("/bin/sh", "-c", script, PROGRAM("tp360"), main), NULL), 255,
+    EXPECT_ERROR(process_run(ARGUMENTS("/bin/sh", "-c", script, tp360, main), NULL), 255,
                  "No space left");
     EXPECT_ABEND(RUN("A\n", copy_program("", ""), "--dd=IN=-", "--dd=OUT=/dev/full"), "ABEND SB37");
     main = program("b.asm", " OPEN (OUT,OUTPUT)| PUT OUT,SAVED", "OUT DCB DDNAME=OUT,MACRF=PM");
@@ -175,7 +175,7 @@ Test(command, output_that_cannot_be_written_is_a_failure) {
 
 Test(command, an_interrupt_shows_where_the_program_was, .timeout = 60) {
     const char *main = program("a.asm", " WTO 'UP'|SPIN B SPIN", "");
-    process running = process_start(ARGUMENTS(PROGRAM("tp360"), "run", main), NULL);
+    process running = process_start(ARGUMENTS(tp360, "run", main), NULL);
     while (!*process_output(&running))
         usleep(20000);
     EXPECT_ERROR(process_finish(&running, SIGTERM), 128 + SIGTERM, "ABEND S222", "SPIN B SPIN");

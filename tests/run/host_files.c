@@ -13,6 +13,7 @@ Test(host_files, every_saved_form_reads_alike) {
         SAVED("\xEF\xBB\xBF"
               "a\xC3\xA9     \r\n\r\nz\r\n\x1A"),
         SAVED("a\xE9\r\rz\r"),
+        SAVED("ae\xCC\x81\n\nz\n"),
         SAVED("a\xE9\r\r\n\r\r\nz\r\r\n"),
         SAVED("\xFF\xFE"
               "a\0\xE9\0\r\0\n\0\r\0\n\0z\0"),
@@ -35,6 +36,8 @@ Test(host_files, what_does_not_fit_is_an_error_with_its_place) {
     EXPECT_FILE("out", "1234\n");
     scratch_file("in", "\n\n5 €\n");
     EXPECT_ABEND(RUN(NULL, copy, dd("IN", "in"), "--dd=OUT=-"), "in:3:3: the character U+20AC");
+    scratch_file("in", "é\xE9\n");
+    EXPECT_ABEND(RUN(NULL, copy, dd("IN", "in"), "--dd=OUT=-"), "in:1: the line mixes UTF-8");
     SCRATCH_BYTES("in", "\xC1\xC2\xC3\xC4\xC5");
     EXPECT_ABEND(RUN(NULL, copy, dd("IN", "in"), "--dd=OUT=-"), "ends 1 bytes into record 2");
     EXPECT_ABEND(RUN(NULL, copy, "--dd=IN=/dev/zero", "--dd=OUT=-"), "longer than any record");
@@ -66,6 +69,12 @@ Test(host_files, lines_may_straddle_the_readers_chunks) {
     expect_bytes("out", buffer_text(&clean), clean.length);
     buffer_free(&saved);
     buffer_free(&clean);
+}
+
+Test(host_files, a_stray_zero_does_not_make_text_binary) {
+    SCRATCH_BYTES("in", "ONE\0TWO\nAND SOME MORE\n");
+    expect_output(RUN(NULL, copy_program("", ""), dd("IN", "in"), "--dd=OUT=-"),
+                  "ONE TWO\nAND SOME MORE\n");
 }
 
 Test(host_files, a_path_may_have_commas) {

@@ -117,6 +117,15 @@ Test(open, a_file_that_is_both_input_and_output_is_not_lost) {
     EXPECT_FILE("both", "A\nTOO LONG\nB\n");
 }
 
+Test(open, two_dcbs_cannot_write_one_file_at_once) {
+    const char *main =
+        program("a.asm", " OPEN (ONE,OUTPUT,TWO,OUTPUT)| PUT ONE,=C'1'| WTO '2'| PUT TWO,=C'3'",
+                "ONE DCB DDNAME=ONE,MACRF=PM,LRECL=1|TWO DCB DDNAME=SYSOUT,MACRF=PM,LRECL=1");
+    EXPECT_ABEND(RUN(NULL, main, dd("ONE", "out"), dd("SYSOUT", "out")), "S213",
+                 "already being written as ONE");
+    expect_output(RUN(NULL, main, "--dd=ONE=/dev/stdout"), "1\n2\n3\n");
+}
+
 Test(open, a_missing_dd_leaves_the_dcb_closed) {
     EXPECT_ABEND(RUN(NULL, copy_program("", ""), "--dd=OUT=-"), "IEC130I IN DD STATEMENT MISSING",
                  "ABEND S0C1", "the DCB for IN, which is not open", "GET IN,AREA");
