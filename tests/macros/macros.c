@@ -29,6 +29,10 @@ Test(macros, an_overlay_runs_from_source_and_from_a_saved_module) {
     TP360("run", module);
 }
 
+Test(macros, a_bare_return_undoes_begin) {
+    TP360("run", scratch_file("begin.asm", "BEGIN BEGIN\n LA 15,9\n SR 14,14\n RETURN\n END\n"));
+}
+
 Test(macros, run_calls_and_includes_its_other_files) {
     TP360("run",
           scratch_file("main.asm", " PUNCH ' INCLUDE EXTRA'\nMAIN CSECT\n WXTRN WEAK\n"
