@@ -286,6 +286,7 @@ struct job_step {
 typedef struct {
     svc_handler handler;
     void *context;
+    uint32_t instructions; // What a call is taken to cost, beyond any SVC.
 } svc_entry;
 
 struct supervisor {

@@ -20,6 +20,10 @@ static uint8_t queue_for(const task *self) {
 void ready_insert(task *self, bool at_front) {
     supervisor *system = self->system;
     self->queue = queue_for(self);
+    if (self->slice <= 0 && self->queue != ENDING_QUEUE) {
+        self->slice = SLICE_INSTRUCTIONS;
+        at_front = false; // However it comes back, the others have their turn first.
+    }
     list *queue = &system->ready[self->queue];
     list_prepend(at_front ? queue : queue->previous, &self->in_queue);
     system->ready_mask |= 1U << self->queue;
@@ -119,6 +123,7 @@ static void serve_stop(supervisor *self, task *running, cpu_stop stop) {
     charge(self, SVC_INSTRUCTIONS);
     if (stop.reason == STOP_SVC) {
         const svc_entry *service = &self->services[stop.code];
+        charge(self, service->instructions);
         service->handler(running, service->context);
     } else if (stop.reason == STOP_PROGRAM_CHECK) {
         program_check_occurred(running, stop);
@@ -183,12 +188,9 @@ static int64_t give_turn(supervisor *self, task *running, int64_t most, uint64_t
     int64_t used = granted - self->budget;
     account->untimed_instructions -= used;
     running->slice -= used;
-    if (running->slice <= 0) {
-        running->slice = SLICE_INSTRUCTIONS;
-        if (running->wait == WAIT_NONE) {
-            ready_remove(running);
-            ready_insert(running, false);
-        }
+    if (running->slice <= 0 && running->wait == WAIT_NONE && running->queue != ENDING_QUEUE) {
+        ready_remove(running);
+        ready_insert(running, false);
     }
     *time_ns = 0;
     if (running->interval.kind == INTERVAL_TASK)
@@ -241,5 +243,7 @@ bool supervisor_dispatch(supervisor *self, int64_t instructions) {
 }
 
 uint64_t supervisor_next_deadline_ns(const supervisor *self) {
+    if (storage_review_is_due(self))
+        return 0;
     return self->alarm_count ? self->alarms[1]->due_ns : UINT64_MAX;
 }

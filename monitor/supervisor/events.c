@@ -10,6 +10,8 @@ static uint8_t *ecb_at(task *self, uint32_t address) {
 }
 
 void events_abandon(task *self) {
+    if (self->step->region.rolled_out)
+        return; // Roll-in calls this again.
     for (uint32_t i = 0; i < self->event_count; i++) {
         uint8_t *ecb = ecb_at(self, self->events[i]);
         if (ecb && load_be32(ecb) == (ECB_WAITING | self->tcb_address))
@@ -41,7 +43,8 @@ post_result event_post(task *poster, uint32_t address, uint32_t code) {
     if ((before & (ECB_WAITING | ECB_POSTED)) != ECB_WAITING)
         return POSTED;
     task *waiter = task_at(poster->system, before);
-    if (!waiter || waiter->step != poster->step || !strike_off(waiter, address))
+    if (!waiter || waiter->step != poster->step || waiter->wait != WAIT_EVENTS ||
+        !strike_off(waiter, address))
         return POST_FOUND_NO_WAITER;
     if (--waiter->events_missing == 0) {
         events_abandon(waiter);

@@ -187,6 +187,8 @@ static uint32_t length_of_element(const list_request *self, uint32_t index) {
 
 // All the areas or none. `words` gets their addresses.
 static bool get_elements(const list_request *self, uint32_t *words) {
+    supervisor *system = self->request.caller->system;
+    bool was_released = system->storage_was_released;
     uint32_t lengths[LIST_ENTRY_LIMIT];
     for (uint32_t i = 0; i < self->count; i++)
         lengths[i] = length_of_element(self, i);
@@ -195,6 +197,9 @@ static bool get_elements(const list_request *self, uint32_t *words) {
             continue;
         while (i--)
             subpool_free(self->request.caller->step, self->request.pool, words[i], lengths[i]);
+        // Giving these back is no reason to wake the task, should it now wait for storage.
+        if (!system->rolled_out_steps)
+            system->storage_was_released = was_released;
         return false;
     }
     return true;

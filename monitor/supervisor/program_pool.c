@@ -115,7 +115,7 @@ void copy_drop(supervisor *system, module_copy *self) {
     free(self);
 }
 
-static void drop_idle(supervisor *system, region *home, uint32_t most_blocks, bool shared_too) {
+void copies_trim(supervisor *system, region *home, uint32_t most_blocks, bool shared_too) {
     FOR_EACH_LINK(link, &system->copies) {
         module_copy *copy = ITEM_OF(link, module_copy, in_system);
         if (home->used_blocks <= most_blocks)
@@ -125,11 +125,6 @@ static void drop_idle(supervisor *system, region *home, uint32_t most_blocks, bo
             copy_drop(system, copy);
         charge(system, 4);
     }
-}
-
-void copies_trim(supervisor *system, region *home, uint32_t most_blocks) {
-    drop_idle(system, home, most_blocks, false);
-    drop_idle(system, home, most_blocks, true);
 }
 
 static bool contains(const module_copy *copy, uint32_t address) {

@@ -29,8 +29,8 @@ module_copy *copy_acquire(pooled_program *program, task *user);
 // `spoiled`: the user did not finish, so a serially reusable copy is not to be trusted again.
 void copy_release(supervisor *system, module_copy *self, bool spoiled);
 void copy_drop(supervisor *system, module_copy *self);
-// Drops idle copies of the region, spares first, until it uses no more than `most_blocks`.
-void copies_trim(supervisor *system, region *home, uint32_t most_blocks);
+// Drops the region's spare copies, or any idle ones, until it uses no more than `most_blocks`.
+void copies_trim(supervisor *system, region *home, uint32_t most_blocks, bool shared_too);
 module_copy *copy_containing(const job_step *step, uint32_t address);
 // Writes only the bytes that differ, so that translations of the others stay.
 void storage_update(supervisor *system, uint32_t address, const uint8_t *wanted, uint32_t length);

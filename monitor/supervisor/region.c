@@ -109,8 +109,10 @@ static uint32_t take_uncached(region *self, uint32_t count, claim by) {
 static bool fits_limit(supervisor *system, region *self, uint32_t count) {
     if (self->used_blocks + count <= self->limit_blocks || self->limit_blocks >= BLOCK_COUNT)
         return true;
-    if (count <= self->limit_blocks)
-        copies_trim(system, self, self->limit_blocks - count);
+    if (count > self->limit_blocks)
+        return false;
+    copies_trim(system, self, self->limit_blocks - count, false);
+    copies_trim(system, self, self->limit_blocks - count, true);
     return self->used_blocks + count <= self->limit_blocks;
 }
 

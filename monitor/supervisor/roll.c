@@ -94,6 +94,8 @@ void roll_in(job_step *step) {
         family *each = ITEM_OF(link, family, in_step);
         FOR_EACH_LINK(member, &each->members) {
             task *parked = ITEM_OF(member, task, in_family);
+            if (parked->wait != WAIT_EVENTS)
+                events_abandon(parked);
             if (parked->wait == WAIT_ROLL_IN)
                 task_wake(parked, false);
         }

@@ -219,8 +219,8 @@ bool shortage_admits_transaction(job_step *step) {
     // The rest is for the transactions already admitted to finish with.
     uint32_t most = capacity - capacity / 4;
     if (step->region.used_blocks > most)
-        copies_trim(system, &step->region, most);
-    return step->region.used_blocks <= most;
+        copies_trim(system, &step->region, most, false);
+    return step->region.used_blocks <= most || list_is_empty(&step->families);
 }
 
 // ---- Storage has been released

@@ -44,8 +44,10 @@ static const svc_handler own_services[256] = {
 };
 
 void supervisor_set_svc(supervisor *self, uint8_t number, svc_handler handler, void *context) {
-    svc_entry *entry = &self->services[number];
-    *entry = handler ? (svc_entry){handler, context} : (svc_entry){svc_undefined, entry};
+    enum {
+        SERVICE_INSTRUCTIONS = 200 // Unlike the supervisor's own, these do not count their work.
+    };
+    self->services[number] = (svc_entry){handler, context, SERVICE_INSTRUCTIONS};
 }
 
 supervisor *supervisor_new(const supervisor_options *options) {
@@ -67,7 +69,9 @@ supervisor *supervisor_new(const supervisor_options *options) {
     for (size_t i = 0; i < COUNT_OF(self->ready); i++)
         list_init(&self->ready[i]);
     for (size_t number = 0; number < COUNT_OF(own_services); number++)
-        supervisor_set_svc(self, (uint8_t)number, own_services[number], NULL);
+        self->services[number] =
+            (svc_entry){own_services[number] ? own_services[number] : svc_undefined,
+                        &self->services[number], 0};
 
     bits_assign(self->free_blocks.words, NUCLEUS_BLOCKS, BLOCK_COUNT - NUCLEUS_BLOCKS, true);
     memset(self->block_holder + NUCLEUS_BLOCKS, NO_HOLDER, BLOCK_COUNT - NUCLEUS_BLOCKS);

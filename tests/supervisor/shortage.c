@@ -120,3 +120,11 @@ Test(shortage, a_rolled_out_step_can_be_cancelled) {
     EXPECT_LOG("TAKES S222\nTAKES RC 0\n");
     cr_expect_eq(counters().roll_ins, 0);
 }
+
+Test(shortage, an_interval_that_ends_during_roll_out_has_its_exit_afterwards) {
+    start_job(rig_step(machine, 0), "ALARMED", 1, 0);
+    rig_settle(machine);
+    start_job(first_step, "TAKES", 9, 10 * MIB);
+    EXPECT_LOG("TAKES RC 0\nALARMED RC 0\n");
+    cr_expect_eq(counters().roll_ins, 1);
+}

@@ -47,11 +47,11 @@ Test(transactions, admission_stops_while_those_admitted_can_finish) {
 }
 
 Test(transactions, an_endless_loop_takes_one_slice_a_turn) {
-    static const char *const loops[] = {"LOOPS", "SVCLOOP", "MOVELOOP"};
+    static const char *const loops[] = {"LOOPS", "SVCLOOP", "MOVELOOP", "STAELOOP"};
     for (size_t i = 0; i < COUNT_OF(loops); i++) {
         rig_attach(
             machine, first_step, loops[i],
-            (attach_options){.priority = 11, .cpu_limit_ns = NS_PER_MS, .arrival_number = 9});
+            (attach_options){.priority = 11, .cpu_limit_ns = 4 * NS_PER_MS, .arrival_number = 9});
         transact("BRIEF");
         cr_expect(supervisor_dispatch(machine->system, 120000));
         cr_expect_str_eq(buffer_text(&machine->log), "BRIEF RC 0\n", "%s", loops[i]);
@@ -163,4 +163,20 @@ Test(transactions, no_exit_sees_a_restart_or_a_cancel) {
     step_destroy(first_step);
     machine->step_count = 0;
     EXPECT_LOG("GUARDED S222\n");
+}
+
+static void suspend(task *caller, void *context) {
+    (void)context;
+    task_suspend(caller, "a disk");
+}
+
+Test(transactions, a_service_resumes_its_caller_or_the_wait_limit_ends_it) {
+    supervisor_set_svc(machine->system, 210, suspend, NULL);
+    task *served = transact("SERVED");
+    transact("SERVED");
+    rig_settle(machine);
+    task_cpu(served)->gpr[15] = 5;
+    task_resume(served);
+    EXPECT_LOG("SERVED RC 5\nSERVED S522\n");
+    cr_expect(strstr(machine->last_reason, "in a wait for a disk, at SERVED+"));
 }

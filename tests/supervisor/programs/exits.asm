@@ -113,6 +113,7 @@ MESSAGES BEGIN
          WTO   ('ONE',D),('TWO',D),('THREE',DE),ROUTCDE=11
          WTL   'LOGGED'
          WTO   ''
+         WTO   FIELD
          LA    2,REPLY
          WTOR  'QUESTION',(2),3,ANSWERED
          WAIT  ECB=ANSWERED
@@ -123,6 +124,7 @@ MESSAGES BEGIN
 LIST     WTO   'LISTED',MF=L
 ASK      WTOR  'MORE',MF=L
 SHORT    DC    H'3,0'
+FIELD    DC    C'A FIELD'
 REPLY    DC    F'0'
 ANSWERED DC    F'0'
 *> IT'S ODD & CODED
@@ -132,6 +134,7 @@ ANSWERED DC    F'0'
 *> THREE
 *> LOGGED
 *>
+*> A FIELD
 *> QUESTION
 *> D8E4C500
 *> MORE

@@ -6,9 +6,9 @@ ZEROED   BEGIN
          GETMAIN R,LV=100
          LR    2,1
          MVI   96(2),X'FF'
-         FREEMAIN R,LV=100,A=(2)
+         FREEMAIN LV=100,A=(2) R is the default.
          LA    3,97
-         GETMAIN R,LV=(3)
+         GETMAIN LV=(3)
          SR    1,2
          SHOW  (1)
          SHOW  96(0,2)

@@ -27,6 +27,31 @@ MOVELOOP BEGIN
 MORE     GETMAIN R,LV=500000
          FREEMAIN R,LV=500000,A=(1)
          B     MORE
+*MODULE STAELOOP RENT MAIN
+STAELOOP BEGIN
+         B     ARM
+RESUME   FREEMAIN R,LV=104,A=(1)
+ARM      STAE  FAILED
+         DC    H'0'
+FAILED   LA    0,RESUME
+         LA    15,4
+         BR    14
+*MODULE ALARMED
+* Holds 10 MiB while it waits for its timer exit.
+ALARMED  BEGIN
+         GETMAIN R,LV=10*1024*1024
+         STIMER REAL,RINGS,BINTVL==F'50'
+         WAIT  ECB=RUNG
+         FINISH
+RINGS    LR    9,14
+         POST  RUNG
+         BR    9
+RUNG     DC    F'0'
+*MODULE SERVED RENT MAIN
+SERVED   BEGIN
+         SVC   210
+         LR    2,15
+         FINISH (2)
 *MODULE CHECKS RENT MAIN
 CHECKS   CSECT
          SR    2,2
