@@ -22,5 +22,6 @@ FL_ARRIVES       DS    H        -1 if the schedule did not say
 FL_STOPS         DS    X        0: one leg, whose seats are all here
                  DS    X
 FL_CLASS_COUNT   DS    H
+FL_LATEST        DS    F        The last booking to join its chain
 FL_CLASSES       DS    26XL8    See CLASS. By cabin, the highest first
 FL_ROOM          EQU   *-FL_RECORD

@@ -61,6 +61,7 @@ SG_STATUS        DS    CL2      SS sold, not ended; HK confirmed; XX
 SG_TIMES         DS    0XL4     As the passenger was last told
 SG_DEPARTS       DS    H
 SG_ARRIVES       DS    H
+SG_PREVIOUS      DS    XL4      The booking before it in the chain
 SG_SIZE          EQU   *-ITEM
 *
 * A record of the file HOLDS: the SS segments of one terminal. The

@@ -65,7 +65,7 @@ static bool is_character(uint8_t ebcdic, char character) {
 static void add_flight(void *context, byte_span record) {
     audit *self = context;
     const uint8_t *flight = record.data;
-    size_t count = record.length < FLIGHT_CLASSES ? 0 : load_be16(flight + FLIGHT_CLASS_COUNT);
+    size_t count = record.length < FLIGHT_CLASSES ? 0 : flight[FLIGHT_CLASS_COUNT];
     if (!count || flight[FLIGHT_VERSION] != LAYOUT_VERSION ||
         record.length < FLIGHT_CLASSES + count * CLASS_BYTES) {
         discrepancy(self, "the record of %s cannot be read", describe_flight(flight).text);
