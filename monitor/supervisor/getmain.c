@@ -236,6 +236,7 @@ void svc_getmain(task *caller, void *context) {
         return;
     }
     uint32_t words[LIST_ENTRY_LIMIT];
+    memset(words, 0, self.count * sizeof *words);
     if (!(is_variable ? get_variable(&self, bounds, words) : get_elements(&self, words))) {
         report_refusal(&self.request);
         return;

@@ -32,7 +32,7 @@ static const entry_point *remember(job_step *step, entry_point entry) {
         uint32_t old_capacity = step->name_capacity;
         step->name_capacity = old_capacity ? 2 * old_capacity : 64;
         step->names = allocate(step->name_capacity * sizeof *old);
-        for (uint32_t i = 0; i < old_capacity; i++)
+        for (uint32_t i = 0; old && i < old_capacity; i++)
             if (old[i].name)
                 *slot_for(step, old[i].name) = old[i];
         free(old);

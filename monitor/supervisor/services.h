@@ -11,10 +11,11 @@
 // routine is reported at the instruction that called it by register 14.
 uint32_t supervisor_install_routine(supervisor *self, byte_span code);
 
-// GETMAIN and FREEMAIN for the task, in subpool 0 to 127. The first returns zeroed storage, or 0.
+// GETMAIN and FREEMAIN for the task, in subpool `number`, 0 to 127. The first returns zeroed
+// storage, or 0.
 // The second returns false, and frees nothing, unless all of the area is in that subpool.
-uint32_t task_getmain_in(task *self, uint8_t subpool, uint32_t length);
-bool task_freemain(task *self, uint8_t subpool, uint32_t address, uint32_t length);
+uint32_t task_getmain_in(task *self, uint8_t number, uint32_t length);
+bool task_freemain(task *self, uint8_t number, uint32_t address, uint32_t length);
 
 // Builds a pool of `count` buffers of `length` bytes in subpool 0, as GETPOOL does and FREEPOOL
 // expects. Returns the address of its 8-byte control block, which the buffers follow, or 0.
