@@ -9,16 +9,22 @@
 
 typedef struct {
     storage *memory;
-    cpu_state *cpu; // Its address is already that of the next instruction.
+    cpu_state *cpu; // While an instruction runs, its address is that of the next.
     bool strict_360;
     int64_t surcharge; // Budget to be taken beyond 1 for each instruction.
     cpu_stop stop;     // Its instruction_length is always that of this instruction, or of its EX.
 } machine;
 
-// True to go on. Otherwise the machine's stop says why not.
-typedef bool step(machine *self, const uint8_t *bytes);
+// True to go on. Otherwise the machine's stop says why not. `is_target` is for that of an EX.
+typedef bool step(machine *self, const uint8_t *bytes, bool is_target);
 
-static bool dispatch(machine *self, const uint8_t *bytes);
+static bool dispatch(machine *self, const uint8_t *bytes, bool is_target);
+
+// Each step does this with its own constant, so the next fetch need not wait for this opcode.
+static inline void pass_over(machine *self, uint8_t length) {
+    self->stop.instruction_length = length;
+    self->cpu->address = (self->cpu->address + length) & ADDRESS_MASK;
+}
 
 static inline bool stop(machine *self, stop_reason reason, unsigned code) {
     self->stop.reason = (uint8_t)reason;
@@ -72,7 +78,7 @@ static bool execute_target(machine *self, operands given) {
         target[1] |= (uint8_t)self->cpu->gpr[given.r1];
     if (instruction_identify(target) == OP_EX)
         return conclude(self, CHECK_EXECUTE);
-    return dispatch(self, target);
+    return dispatch(self, target, true);
 }
 
 static bool stop_for_assist(machine *self, operation which, const uint8_t *bytes,
@@ -144,32 +150,34 @@ ALWAYS_INLINE bool execute(machine *self, const uint8_t *bytes, operation which,
 }
 
 #define DEFINE_STEP(name, opcode, shape, level, alignment, flags)                                  \
-    static bool step_##name(machine *self, const uint8_t *bytes) {                                 \
+    static bool step_##name(machine *self, const uint8_t *bytes, bool is_target) {                 \
+        if (!is_target)                                                                            \
+            pass_over(self, instruction_length((opcode) >> 8));                                    \
         instruction_info row = {#name, opcode, SHAPE_##shape, LEVEL_##level, alignment, flags};    \
         return execute(self, bytes, OP_##name, row);                                               \
     }
 INSTRUCTION_TABLE(DEFINE_STEP)
 
-static bool step_invalid(machine *self, const uint8_t *bytes) {
-    (void)bytes;
+static bool step_invalid(machine *self, const uint8_t *bytes, bool is_target) {
+    if (!is_target)
+        pass_over(self, instruction_length(bytes[0]));
     return conclude(self, CHECK_OPERATION);
 }
 
 #define LIST_STEP(name, ...) [OP_##name] = step_##name,
 static step *const steps[OP_COUNT] = {[OP_INVALID] = step_invalid, INSTRUCTION_TABLE(LIST_STEP)};
 
-static inline bool dispatch(machine *self, const uint8_t *bytes) {
-    return steps[instruction_identify(bytes)](self, bytes);
+static inline bool dispatch(machine *self, const uint8_t *bytes, bool is_target) {
+    return steps[instruction_identify(bytes)](self, bytes, is_target);
 }
 
 // An odd address counts as a failed instruction of two bytes.
 ALWAYS_INLINE bool run_one(machine *self) {
     uint32_t address = self->cpu->address & ADDRESS_MASK;
-    const uint8_t *bytes = self->memory->bytes + address;
-    uint8_t length = address % 2 ? 2 : instruction_length(bytes[0]);
-    self->stop.instruction_length = length;
-    self->cpu->address = (address + length) & ADDRESS_MASK;
-    return address % 2 ? conclude(self, CHECK_SPECIFICATION) : dispatch(self, bytes);
+    if (address % 2 == 0)
+        return dispatch(self, self->memory->bytes + address, false);
+    pass_over(self, 2);
+    return conclude(self, CHECK_SPECIFICATION);
 }
 
 cpu_stop interpreter_run(storage *memory, cpu_state *cpu, bool strict_360, int64_t *budget) {
