@@ -29,4 +29,5 @@ void engine_destroy(engine *self);
 // of 1 runs exactly one instruction.
 cpu_stop engine_run(engine *self, cpu_state *cpu, int64_t *budget);
 
+// An engine that only interprets counts the budget that it takes.
 engine_statistics engine_get_statistics(const engine *self);
