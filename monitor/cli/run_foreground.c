@@ -4,6 +4,7 @@
 #include "monitor/supervisor/services.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -167,6 +168,15 @@ static int run_step(foreground *self, access_methods *methods, const run_request
     return exit_status(self, step_run_finish(self->step));
 }
 
+// Otherwise a data set could get the descriptor of a closed standard stream, and its traffic.
+static void fill_closed_streams(void) {
+    int descriptor;
+    while ((descriptor = open("/dev/null", O_RDONLY)) >= 0 && descriptor <= STDERR_FILENO)
+        continue;
+    if (descriptor >= 0)
+        close(descriptor);
+}
+
 // Returns a descriptor to read them from, or -1.
 static int store_cards(const buffer *cards) {
     int descriptor = memfd_create("cards", MFD_CLOEXEC);
@@ -180,6 +190,7 @@ static int store_cards(const buffer *cards) {
 }
 
 int run_in_foreground(const run_request *request, const library *modules) {
+    fill_closed_streams();
     bool own_cards = request->data_cards.length;
     int reader = own_cards ? store_cards(&request->data_cards) : STDIN_FILENO;
     if (reader < 0)

@@ -111,3 +111,16 @@ Test(snap, dumps_what_is_asked_for) {
                    ARGUMENTS("ID = 007", "PSW", "0BADCAFE", "SAVE AREA", "0TITLE\n", "*FIRST",
                              "*SECOND", "ID = 009", "*THIRD"));
 }
+
+Test(dialects, a_pc370_program_runs) {
+    const char *main = scratch_file(
+        "a.mlc", " START 0\n REGS\nBEGIN BEGIN\n OI IN+10,X'08'\n OPEN IN\n OPEN OUT\n"
+                 "LOOP GET IN,RECORD\n WTO NAME\n MVC CRLF,=X'0D25'\n PUT OUT,RECORD\n B LOOP\n"
+                 "ATEND CLOSE IN\n CLOSE OUT\n RETURN\n"
+                 "IN DCB LRECL=5,RECFM=F,MACRF=G,EODAD=ATEND,DDNAME='PEOPLE.DAT'\n"
+                 "OUT DCB LRECL=5,RECFM=F,MACRF=P,DDNAME='REPORT.TXT'\n"
+                 "RECORD DS 0CL5\nNAME DS CL3\nCRLF DS CL2\n END BEGIN\n");
+    expect_output(RUN("ANA\r\nBO \r\n", main, "--dd=PEOPLE=-", dd("REPORT", "report")),
+                  "ANA\nBO\n");
+    EXPECT_FILE("report", "ANA\nBO\n");
+}

@@ -168,6 +168,9 @@ Test(command, output_that_cannot_be_written_is_a_failure) {
     const char *main = program("a.asm", " WTO 'LOST'", "");
     EXPECT_ERROR(process_run(ARGUMENTS("/bin/sh", "-c", script, tp360, main), NULL), 255,
                  "No space left");
+    script = "\"$0\" run \"$1\" >&-";
+    EXPECT_ERROR(process_run(ARGUMENTS("/bin/sh", "-c", script, tp360, main), NULL), 255,
+                 "cannot write standard output");
     EXPECT_ABEND(RUN("A\n", copy_program("", ""), "--dd=IN=-", "--dd=OUT=/dev/full"), "ABEND SB37");
     main = program("b.asm", " OPEN (OUT,OUTPUT)| PUT OUT,SAVED", "OUT DCB DDNAME=OUT,MACRF=PM");
     EXPECT_ERROR(RUN(NULL, main, "--dd=OUT=/dev/full"), 255, "OUT: cannot write /dev/full");
