@@ -33,8 +33,8 @@ static void send_reply(void *context, byte_span route, byte_span frame) {
     router_send(((service *)context)->network, route, frame);
 }
 
-static void write_log(void *context, const char *line) {
-    operator_log_write(&((service *)context)->log, line);
+static void write_log(void *context, const log_record *record) {
+    operator_log_write(&((service *)context)->log, record->message);
 }
 
 static bool open_parts(service *self, const service_options *options, failure *why) {
@@ -58,6 +58,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .engine_name = options->interpret ? "interp" : "jit",
                              .fixed_date = options->fixed_date,
                              .business_date = options->business_date,
+                             .data_folder = options->data_folder,
                              .context = self,
                              .send = send_reply,
                              .log = write_log};
@@ -104,12 +105,16 @@ void service_stop(service *self) {
 
 // Returns whether more may be waiting.
 static bool receive_requests(service *self) {
+    static const permissions everything = EVERY_PERMISSION;
     router_message message;
     for (unsigned count = 0; count < RECEIVES_PER_TURN; count++) {
         if (!router_receive(self->network, &message))
             return false;
+        sender from = {.route = message.route, .may = &everything};
+        for (size_t at = 1; at <= message.route.data[0]; at++)
+            from.peer = from.peer * 257 + message.route.data[at];
         if (message.well_formed)
-            online_submit(self->region, message.route, message.frame);
+            online_submit(self->region, &from, message.frame);
         else
             online_refuse(self->region, message.route,
                           "the message is malformed: a request is one frame, not several");

@@ -5,12 +5,12 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
 
+#include <assert.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <xxhash.h>
 
 enum {
-    ADMITTED_LIMIT = 65536,
-    ADMITTED_LIMIT_BYTES = 64 << 20,
     SPARE_LIMIT = 2048,
     KEPT_BUFFER_BYTES = 4096,
     ARENA_SLACK_BYTES = 4096,
@@ -63,35 +63,58 @@ void free_spare_transactions(online *self) {
     }
 }
 
+static transaction *latest_of_terminal(const transaction *self) {
+    key_node *latest =
+        key_table_find(&self->region->busy_terminals, self->terminal.key, self->terminal.hash);
+    return latest ? (transaction *)((uint8_t *)latest - offsetof(transaction, terminal)) : NULL;
+}
+
+static size_t queued_bytes(const transaction *self) {
+    return self->input.length + self->route.length;
+}
+
 void transaction_retire(transaction *self) {
     online *region = self->region;
-    if (self->next_of_terminal)
-        queue_append(&region->startable, self->next_of_terminal);
-    else if (has_terminal(self))
+    if (self->next_of_terminal) {
+        latest_of_terminal(self)->terminal_requests--;
+        make_startable(self->next_of_terminal);
+    } else if (has_terminal(self)) {
         key_table_remove(&region->busy_terminals, &self->terminal);
+    }
     region->admitted_count--;
-    region->admitted_bytes -= self->input.length;
+    region->admitted_bytes -= queued_bytes(self);
+    if (self->peer) {
+        self->peer->count--;
+        self->peer->bytes -= queued_bytes(self);
+    }
     recycle(self);
 }
 
-static void enqueue(online *region, transaction *self) {
-    region->admitted_count++;
-    region->admitted_bytes += self->input.length;
+// False if the terminal has too many requests queued.
+static bool enqueue(online *region, transaction *self) {
     transaction *before = NULL;
     if (has_terminal(self)) {
         key_table *terminals = &region->busy_terminals;
         self->terminal.hash = key_table_hash(terminals, self->terminal.key);
-        key_node *latest = key_table_find(terminals, self->terminal.key, self->terminal.hash);
-        if (latest) {
-            key_table_remove(terminals, latest);
-            before = (transaction *)((uint8_t *)latest - offsetof(transaction, terminal));
-        }
+        before = latest_of_terminal(self);
+        self->terminal_requests = before ? before->terminal_requests + 1 : 1;
+        if (self->terminal_requests > region->options.limits.terminal_requests)
+            return false;
+        if (before)
+            key_table_remove(terminals, &before->terminal);
         key_table_add(terminals, &self->terminal);
+    }
+    region->admitted_count++;
+    region->admitted_bytes += queued_bytes(self);
+    if (self->peer) {
+        self->peer->count++;
+        self->peer->bytes += queued_bytes(self);
     }
     if (before)
         before->next_of_terminal = self;
     else
-        queue_append(&region->startable, self);
+        make_startable(self);
+    return true;
 }
 
 static bool take_input(transaction *self, const wire_request *request, failure *why) {
@@ -114,36 +137,48 @@ static bool take_input(transaction *self, const wire_request *request, failure *
                 (int)length, (const char *)rest, character);
 }
 
-static bool admit(online *region, byte_span route, const wire_request *request,
-                  const transaction_type *type, failure *why) {
-    transaction *self = transaction_new(region);
-    if (!take_input(self, request, why)) {
-        recycle(self);
-        return false;
-    }
-    self->type = type;
-    self->unit.arrival_number = region->counts.requests;
+static void name_terminal(transaction *self, byte_span identity, const char *name) {
+    size_t name_bytes = strlen(name);
+    uint8_t *name_place = self->terminal_key + 1 + identity.length;
+    self->terminal_key[0] = (uint8_t)identity.length;
+    if (identity.length)
+        memcpy(self->terminal_key + 1, identity.data, identity.length);
+    memcpy(name_place, name, name_bytes + 1);
+    self->terminal_name = (byte_span){name_place, name_bytes};
+    self->terminal.key = (byte_span){self->terminal_key, 1 + identity.length + name_bytes};
+}
+
+// All but the input, which it has already.
+static void describe(transaction *self, code_state *code, const sender *from,
+                     const wire_request *request) {
+    online *region = self->region;
+    self->code = code;
+    self->unit.arrival_number = ++region->arrivals;
     self->unit.restarts = 0;
     self->route.length = 0;
-    buffer_append(&self->route, route.data, route.length);
+    buffer_append(&self->route, from->route.data, from->route.length);
     self->binary = request->binary;
     self->sequence = request->sequence;
     self->content_hash =
         XXH3_64bits_withSeed(self->input.data, self->input.length,
-                             load_be64(type->code.ebcdic) ^ (uint64_t)self->binary << 63);
-    self->expiry_ns = UINT64_MAX;
-    if (request->timeout_ms)
-        self->expiry_ns = region->options.time->monotonic_ns(region->options.time) +
-                          request->timeout_ms * NS_PER_MS;
-    size_t name_bytes = strlen(request->terminal);
-    memcpy(self->terminal_key + 1, request->terminal, name_bytes + 1);
-    self->terminal.key = (byte_span){self->terminal_key, 1 + name_bytes};
+                             load_be64(code->type->code.ebcdic) ^ (uint64_t)self->binary << 63);
+    self->arrival_ns = region->now_ns;
+    self->expiry_ns =
+        request->timeout_ms ? region->now_ns + request->timeout_ms * NS_PER_MS : UINT64_MAX;
+    name_terminal(self, from->identity, request->terminal);
     self->next_of_terminal = NULL;
-    enqueue(region, self);
-    return true;
 }
 
-static bool check_request(const wire_request *request, wire_reply *reply, failure *why) {
+void admit_timed_transaction(online *self, code_state *code) {
+    transaction *timed = transaction_new(self);
+    timed->input.length = 0;
+    timed->peer = NULL;
+    describe(timed, code, &(sender){0}, &(wire_request)TP360__V1__REQUEST__INIT);
+    enqueue(self, timed);
+}
+
+static bool check_request(const online *self, const wire_request *request, wire_reply *reply,
+                          failure *why) {
     byte_span terminal = text_span(request->terminal);
     reply->sequence = request->sequence;
     if (!message_text_is_whole(request->terminal) || !utf8_is_valid(terminal))
@@ -154,9 +189,11 @@ static bool check_request(const wire_request *request, wire_reply *reply, failur
     if (terminal.length > TERMINAL_NAME_LIMIT_BYTES)
         return fail(why, "the terminal's name has %zu bytes; the limit is %d", terminal.length,
                     TERMINAL_NAME_LIMIT_BYTES);
-    if (request->data.len > DATA_LIMIT_BYTES)
-        return fail(why, "the request is too large: its data has %zu bytes, and the limit is %d",
-                    request->data.len, DATA_LIMIT_BYTES);
+    size_t limit_bytes =
+        *request->code == '$' ? data_limit_of_code(self, request->code) : DATA_LIMIT_BYTES;
+    if (request->data.len > limit_bytes)
+        return fail(why, "the request is too large: its data has %zu bytes, and the limit is %zu",
+                    request->data.len, limit_bytes);
     if (!message_text_is_whole(request->code))
         return fail(why, "the transaction code holds a NUL");
     if (!*request->code)
@@ -166,44 +203,96 @@ static bool check_request(const wire_request *request, wire_reply *reply, failur
     return true;
 }
 
-static void explain_unknown_code(const application *app, const char *code, failure *why) {
-    bool showable = strlen(code) <= SHOWN_CODE_BYTES && utf8_is_valid(text_span(code));
-    failure_set(why, "unknown transaction code '%s'; the codes are", showable ? code : "...");
-    for (size_t at = 0; at < app->transaction_count && at < 20; at++)
-        failure_set(why, "%s %s", why->text, app->transactions[at].code.text);
+static bool may_send(const permissions *may, const transaction_type *type) {
+    bool listed = may->all_codes;
+    for (size_t at = 0; !listed && at < may->code_count; at++)
+        listed = strcasecmp(may->codes[at], type->code.text) == 0;
+    return listed && !type->internal;
 }
 
-static const char *reason_to_be_busy(const online *self) {
+static void explain_unknown_code(const application *app, const permissions *may, const char *code,
+                                 failure *why) {
+    bool showable = strlen(code) <= SHOWN_CODE_BYTES && utf8_is_valid(text_span(code));
+    failure_set(why, "unknown transaction code '%s'", showable ? code : "...");
+    for (size_t at = 0, shown = 0; at < app->transaction_count && shown < 20; at++)
+        if (may_send(may, &app->transactions[at]))
+            failure_set(why, "%s%s %s", why->text, shown++ ? "" : "; the codes are",
+                        app->transactions[at].code.text);
+}
+
+static const char too_many[] = "too many requests are waiting; send it again later";
+
+const char *online_busy_reason(const online *self) {
+    const online_limits *limits = &self->options.limits;
     if (self->draining)
         return "the service is stopping";
-    if (self->admitted_count >= ADMITTED_LIMIT || self->admitted_bytes >= ADMITTED_LIMIT_BYTES)
-        return "too many requests are waiting; send it again later";
+    if (self->admitted_count >= limits->queued_requests ||
+        self->admitted_bytes >= (size_t)limits->queued_kb * 1024)
+        return too_many;
+    const transaction *oldest = self->startable.first;
+    if (oldest && self->now_ns - oldest->startable_ns > limits->queue_wait_ms * NS_PER_MS)
+        return too_many;
     return NULL;
 }
 
-static void take_request(online *self, byte_span route, const wire_request *request) {
+// A peer may take as much as it leaves free, so however many flood, there is room for one more.
+static bool has_used_its_share(const online *self, const peer_load *peer) {
+    const online_limits *limits = &self->options.limits;
+    return peer->count + self->admitted_count >= limits->queued_requests ||
+           peer->bytes + self->admitted_bytes >= (size_t)limits->queued_kb * 1024;
+}
+
+// Returns false with the reply's status and message set.
+static bool admit(online *self, code_state *code, const sender *from, const wire_request *request,
+                  wire_reply *reply, failure *why) {
+    peer_load *peer = &self->peers[from->peer * 0x9E3779B97F4A7C15U >> (64 - PEER_SLOT_BITS)];
+    const char *busy = online_busy_reason(self);
+    if (!busy && has_used_its_share(self, peer))
+        busy = "too many requests of this connection are waiting; send it again later";
+    if (!busy) {
+        transaction *added = transaction_new(self);
+        if (!take_input(added, request, why)) {
+            recycle(added);
+            return false;
+        }
+        added->peer = peer;
+        describe(added, code, from, request);
+        if (enqueue(self, added))
+            return true;
+        recycle(added);
+        busy = "too many requests of this terminal are waiting; send it again later";
+    }
+    reply->status = STATUS(BUSY);
+    reply->message = (char *)busy;
+    code->counts.busy++;
+    return false;
+}
+
+static void take_request(online *self, const sender *from, const wire_request *request) {
+    const application *app = self->options.app;
     wire_reply reply = TP360__V1__REPLY__INIT;
     failure why;
     reply.status = STATUS(REFUSED);
     reply.message = why.text;
-    if (check_request(request, &reply, &why)) {
+    if (check_request(self, request, &reply, &why)) {
         if (*request->code == '$') {
-            answer_system_code(self, route, request, &reply);
+            answer_system_code(self, from, request);
             return;
         }
-        const transaction_type *type = application_transaction(self->options.app, request->code);
-        const char *busy = reason_to_be_busy(self);
+        const transaction_type *type = application_transaction(app, request->code);
+        code_state *code = type ? &self->codes[type - app->transactions] : NULL;
         if (!type) {
-            explain_unknown_code(self->options.app, request->code, &why);
-        } else if (busy) {
-            reply.status = STATUS(BUSY);
-            reply.message = (char *)busy;
-            self->counts.busy++;
-        } else if (admit(self, route, request, type, &why)) {
+            explain_unknown_code(app, from->may, request->code, &why);
+        } else if (!may_send(from->may, type)) {
+            reply.status = STATUS(DENIED);
+            failure_set(&why, "%s may not send %s", type->internal ? "a client" : "this client",
+                        type->code.text);
+            code->counts.denied++;
+        } else if (admit(self, code, from, request, &reply, &why)) {
             return;
         }
     }
-    reply_at_once(self, route, &reply);
+    reply_at_once(self, from->route, &reply);
 }
 
 void online_refuse(online *self, byte_span route, const char *message) {
@@ -213,7 +302,9 @@ void online_refuse(online *self, byte_span route, const char *message) {
     reply_at_once(self, route, &reply);
 }
 
-void online_submit(online *self, byte_span route, byte_span frame) {
+void online_submit(online *self, const sender *from, byte_span frame) {
+    assert(from->identity.length <= IDENTITY_LIMIT_BYTES);
+    begin_turn(self);
     self->counts.requests++;
     // An oversized request is decoded too, so that its refusal can name it.
     message_arena large = {.size = frame.length + ARENA_SLACK_BYTES};
@@ -222,8 +313,8 @@ void online_submit(online *self, byte_span route, byte_span frame) {
     const wire_request *request =
         request_decode(large.memory ? &large : &self->arena, frame.data, frame.length);
     if (request)
-        take_request(self, route, request);
+        take_request(self, from, request);
     else
-        online_refuse(self, route, "the frame is malformed: it is not a tp360.v1.Request");
+        online_refuse(self, from->route, "the frame is malformed: it is not a tp360.v1.Request");
     free(large.memory);
 }

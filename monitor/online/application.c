@@ -5,6 +5,7 @@
 #include "monitor/online/manifest.h"
 #include "monitor/programs/build.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -33,33 +34,48 @@ static char *find_folder(const char *name) {
     return NULL;
 }
 
-static char *path_from(const char *folder, const char *path) {
-    return *path == '/' ? copy_text(path) : format_text("%s/%s", folder, path);
+static void resolve_path(const application *self, char **path) {
+    char *given = *path;
+    if (given && *given != '/') {
+        *path = format_text("%s/%s", self->folder, given);
+        free(given);
+    }
+}
+
+static void resolve_paths(application *self) {
+    resolve_path(self, &self->macro_folder);
+    resolve_path(self, &self->web_folder);
+    for (size_t at = 0; at < self->module_count; at++)
+        resolve_path(self, &self->modules[at].source);
+    for (size_t at = 0; at < self->job_count; at++)
+        resolve_path(self, &self->jobs[at].jcl);
+}
+
+load_module *application_build_module(const application *self, const module_declaration *declared,
+                                      const library *call_library, buffer *diagnostics) {
+    const char *const macro_folders[] = {self->folder, self->macro_folder};
+    build_options options = {.name = declared->name.text,
+                             .usability = declared->usability,
+                             .macro_folders = macro_folders,
+                             .macro_folder_count = self->macro_folder ? 2 : 1,
+                             .call_library = call_library};
+    return program_build(declared->source, &options, diagnostics);
 }
 
 // Goes on after an error, so that one start shows them all.
-static bool build_modules(application *self, const char *folder, buffer *diagnostics) {
-    char *macros = self->macro_folder ? path_from(folder, self->macro_folder) : NULL;
-    const char *const macro_folders[] = {folder, macros};
+static bool build_modules(application *self, buffer *diagnostics) {
     bool built = true;
     for (size_t at = 0; at < self->module_count; at++) {
-        const module_declaration *declared = &self->modules[at];
-        build_options options = {.name = declared->name.text,
-                                 .usability = declared->usability,
-                                 .macro_folders = macro_folders,
-                                 .macro_folder_count = macros ? 2 : 1,
-                                 .call_library = self->programs};
-        char *source = path_from(folder, declared->source);
-        load_module *module = program_build(source, &options, diagnostics);
+        const char *source = self->modules[at].source;
+        load_module *module =
+            application_build_module(self, &self->modules[at], self->programs, diagnostics);
         if (module && !library_add(self->programs, module)) {
             buffer_printf(diagnostics, "%s: another module has one of its names\n", source);
             load_module_destroy(module);
             module = NULL;
         }
         built = built && module;
-        free(source);
     }
-    free(macros);
     return built;
 }
 
@@ -77,6 +93,16 @@ static bool check_first_modules(const application *self, const char *manifest,
     return true;
 }
 
+static bool check_job_files(const application *self, const char *manifest, buffer *diagnostics) {
+    for (size_t at = 0; at < self->job_count; at++)
+        if (access(self->jobs[at].jcl, R_OK) != 0) {
+            buffer_printf(diagnostics, "%s:%u: cannot read %s: %s\n", manifest,
+                          self->jobs[at].name.line, self->jobs[at].jcl, strerror(errno));
+            return false;
+        }
+    return true;
+}
+
 application *application_load(const char *name, buffer *diagnostics) {
     char *folder = find_folder(name);
     if (!folder) {
@@ -86,13 +112,16 @@ application *application_load(const char *name, buffer *diagnostics) {
         return NULL;
     }
     application *self = allocate(sizeof *self);
+    self->folder = folder;
     self->programs = library_new();
     char *manifest = manifest_in(folder);
     failure why;
     bool loaded = manifest_read(manifest, self, &why);
     if (!loaded)
         buffer_printf(diagnostics, "%s\n", why.text);
-    loaded = loaded && build_modules(self, folder, diagnostics) &&
+    resolve_paths(self);
+    loaded = loaded && build_modules(self, diagnostics) &&
+             check_job_files(self, manifest, diagnostics) &&
              check_first_modules(self, manifest, diagnostics);
     if (!self->name) {
         char *whole_path = realpath(folder, NULL);
@@ -100,7 +129,6 @@ application *application_load(const char *name, buffer *diagnostics) {
         free(whole_path);
     }
     free(manifest);
-    free(folder);
     if (loaded)
         return self;
     application_destroy(self);
@@ -110,7 +138,12 @@ application *application_load(const char *name, buffer *diagnostics) {
 void application_destroy(application *self) {
     for (size_t at = 0; at < self->module_count; at++)
         free(self->modules[at].source);
+    for (size_t at = 0; at < self->job_count; at++)
+        free(self->jobs[at].jcl);
     library_destroy(self->programs);
+    free(self->jobs);
+    free(self->folder);
+    free(self->web_folder);
     free(self->transactions);
     free(self->modules);
     free(self->files);

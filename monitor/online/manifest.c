@@ -10,26 +10,31 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <time.h>
 
 enum {
     MANIFEST_LIMIT_BYTES = 1 << 20,
-    LONGEST_LIMIT_MS = 3600000
+    LONGEST_LIMIT_MS = 3600000,
+    LONGEST_INTERVAL_S = 86400
 };
 
 typedef enum {
     IN_APPLICATION,
     IN_TRANSACTION,
     IN_MODULE,
-    IN_FILE
+    IN_FILE,
+    IN_JOB
 } section_kind;
 typedef enum {
     AS_TEXT,
     AS_NAME,
     AS_NUMBER,
-    AS_USABILITY
+    AS_USABILITY,
+    AS_SWITCH,
+    AS_TIME_OF_DAY
 } value_kind;
 
-static const char *const section_names[] = {"application", "transaction", "module", "file"};
+static const char *const section_names[] = {"application", "transaction", "module", "file", "job"};
 
 static const struct setting {
     section_kind section;
@@ -40,6 +45,7 @@ static const struct setting {
 } settings[] = {
     {IN_APPLICATION, AS_TEXT, "name", offsetof(application, name), 0, 0},
     {IN_APPLICATION, AS_TEXT, "macros", offsetof(application, macro_folder), 0, 0},
+    {IN_APPLICATION, AS_TEXT, "web", offsetof(application, web_folder), 0, 0},
     {IN_APPLICATION, AS_NUMBER, "work_area", offsetof(application, work_area_bytes), 0,
      WORK_AREA_LIMIT_BYTES},
     {IN_TRANSACTION, AS_NAME, "module", offsetof(transaction_type, module), 0, 0},
@@ -50,6 +56,11 @@ static const struct setting {
      LONGEST_LIMIT_MS},
     {IN_TRANSACTION, AS_NUMBER, "storage_limit_kb", offsetof(transaction_type, storage_limit_kb),
      128, 12288},
+    {IN_TRANSACTION, AS_NUMBER, "every_s", offsetof(transaction_type, every_s), 1,
+     LONGEST_INTERVAL_S},
+    {IN_TRANSACTION, AS_SWITCH, "internal", offsetof(transaction_type, internal), 0, 0},
+    {IN_JOB, AS_TEXT, "jcl", offsetof(job_declaration, jcl), 0, 0},
+    {IN_JOB, AS_TIME_OF_DAY, "at", offsetof(job_declaration, at_minute), 0, 0},
     {IN_MODULE, AS_TEXT, "source", offsetof(module_declaration, source), 0, 0},
     {IN_MODULE, AS_USABILITY, "usability", offsetof(module_declaration, usability), 0, 0},
     {IN_FILE, AS_NUMBER, "key", offsetof(file_declaration, key_bytes), 1, KEY_LIMIT_BYTES},
@@ -94,6 +105,8 @@ static bool declare(manifest_reader *self, void *items, size_t *count, size_t it
     declared_name *added = self->declaration = (uint8_t *)items + *count * item_size;
     if (self->section == IN_TRANSACTION)
         *(transaction_type *)self->declaration = transaction_defaults;
+    if (self->section == IN_JOB)
+        ((job_declaration *)self->declaration)->at_minute = NO_TIME_OF_DAY;
     if (!parse_name(self, name, added))
         return false;
     for (size_t at = 0; at < *count; at++) {
@@ -114,8 +127,8 @@ static bool begin_section(manifest_reader *self, const char *line) {
     while (found < COUNT_OF(section_names) && strcasecmp(kind, section_names[found]) != 0)
         found++;
     if (close != ']' || found == COUNT_OF(section_names) || (found == IN_APPLICATION) == !!*name)
-        return fail(self->why, "a section is [application], [transaction CODE], [module NAME] or "
-                               "[file NAME]");
+        return fail(self->why, "a section is [application], [transaction CODE], [module NAME], "
+                               "[file NAME] or [job NAME]");
     application *into = self->into;
     self->section = (section_kind)found;
     self->keys_seen = 0;
@@ -129,6 +142,9 @@ static bool begin_section(manifest_reader *self, const char *line) {
     case IN_FILE:
         return declare(self, into->files, &into->file_count, sizeof *into->files,
                        APPLICATION_FILE_LIMIT, name);
+    case IN_JOB:
+        return declare(self, into->jobs, &into->job_count, sizeof *into->jobs,
+                       APPLICATION_ENTRY_LIMIT, name);
     default:
         self->declaration = into;
         return true;
@@ -155,6 +171,24 @@ static bool parse_usability(manifest_reader *self, const char *value, module_usa
                 value);
 }
 
+static bool parse_switch(manifest_reader *self, const char *key, const char *value, bool *is_on) {
+    static const char *const words[] = {"no", "yes", "false", "true", "off", "on"};
+    for (size_t at = 0; at < COUNT_OF(words); at++)
+        if (strcasecmp(value, words[at]) == 0) {
+            *is_on = at % 2;
+            return true;
+        }
+    return fail(self->why, "%s is yes or no, not '%s'", key, value);
+}
+
+static bool parse_time_of_day(manifest_reader *self, const char *value, int32_t *minute) {
+    struct tm given = {0};
+    const char *end = strptime(value, "%H:%M", &given);
+    *minute = given.tm_hour * 60 + given.tm_min;
+    return (end && !*end && end[-3] == ':') ||
+           fail(self->why, "at is a time from 00:00 to 23:59, not '%s'", value);
+}
+
 static bool store_value(manifest_reader *self, const struct setting *setting, const char *value) {
     void *field = (uint8_t *)self->declaration + setting->offset;
     uint64_t number;
@@ -167,6 +201,10 @@ static bool store_value(manifest_reader *self, const struct setting *setting, co
         return parse_name(self, value, field);
     case AS_USABILITY:
         return parse_usability(self, value, field);
+    case AS_SWITCH:
+        return parse_switch(self, setting->key, value, field);
+    case AS_TIME_OF_DAY:
+        return parse_time_of_day(self, value, field);
     default:
         if (!parse_unsigned(value, setting->least, setting->most, &number))
             return fail(self->why, "%s is a number from %u to %u, not '%s'", setting->key,
@@ -240,6 +278,11 @@ static bool check_complete(manifest_reader *self) {
         if (!app->files[at].key_bytes || app->files[at].record_bytes < app->files[at].key_bytes)
             return fail(self->why, "this file needs 'key = N', and 'record = N' no smaller");
     }
+    for (size_t at = 0; at < app->job_count; at++) {
+        self->line = app->jobs[at].name.line;
+        if (!app->jobs[at].jcl || !*app->jobs[at].jcl)
+            return fail(self->why, "this job needs 'jcl = FILE'");
+    }
     self->line = 1;
     return app->transaction_count || fail(self->why, "there is no [transaction CODE] section");
 }
@@ -253,6 +296,7 @@ bool manifest_read(const char *path, application *into, failure *why) {
     into->transactions = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->transactions);
     into->modules = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->modules);
     into->files = allocate(APPLICATION_FILE_LIMIT * sizeof *into->files);
+    into->jobs = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->jobs);
     manifest_reader self = {.into = into, .unread = buffer_text(&text), .why = why};
     int malformed_line = ini_parse_stream(next_line, &self, take_setting, &self);
     buffer_free(&text);

@@ -5,14 +5,15 @@
 #include "emu360/base/memory.h"
 #include "monitor/online/views.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 enum {
-    RUNNING_LIMIT = 1024,
     RUNNING_LIMIT_BYTES = 4 << 20, // Of messages and work areas in main storage.
     OUTBOX_LIMIT_BYTES = 32 << 20,
     STARTS_PER_TURN = 256,
     DISPATCH_INSTRUCTIONS = 200000,
+    SLOW_LOG_PAUSE_MS = 100,
 };
 
 byte_span pack_reply(online *self, const wire_reply *reply) {
@@ -23,28 +24,51 @@ byte_span pack_reply(online *self, const wire_reply *reply) {
 }
 
 void reply_at_once(online *self, byte_span route, const wire_reply *reply) {
+    self->counts.refused += reply->status == STATUS(REFUSED);
     self->options.send(self->options.context, route, pack_reply(self, reply));
+}
+
+void write_log(online *self, const log_record *record) {
+    self->options.log(self->options.context, record);
 }
 
 static void write_to_operator(task *writer, byte_span text) {
     const transaction *owner = task_owner(writer);
     online *self = owner->region;
     self->text.length = 0;
-    buffer_printf(&self->text, "%s: ", owner->type->code.text);
+    buffer_printf(&self->text, "%s: ", owner->code->type->code.text);
     utf8_from_ebcdic(&self->text, text);
-    self->options.log(self->options.context, buffer_text(&self->text));
+    log_field code = {"code", owner->code->type->code.text, 0};
+    write_log(self, &(log_record){LEVEL_INFO, "wto", buffer_text(&self->text), &code, 1});
 }
 
-static void read_clocks(online *self) {
-    time_source *time = self->options.time;
-    self->now_ns = time->monotonic_ns(time);
-    time_t now_s = (time_t)(time->unix_ns(time) / NS_PER_S);
-    if (!self->options.fixed_date && (uint32_t)now_s != self->unix_time_s) {
+static void read_calendar(online *self) {
+    uint64_t unix_ns = self->options.time->unix_ns(self->options.time);
+    time_t now_s = (time_t)(unix_ns / NS_PER_S);
+    self->unix_time_s = (uint32_t)now_s;
+    self->next_second_ns = self->now_ns + NS_PER_S - unix_ns % NS_PER_S;
+    if (!self->options.fixed_date) {
         struct tm local;
         localtime_r(&now_s, &local);
         self->business_date = (int32_t)((now_s + local.tm_gmtoff) / SECONDS_PER_DAY);
     }
-    self->unix_time_s = (uint32_t)now_s;
+}
+
+static void read_clocks(online *self) {
+    self->now_ns = self->options.time->monotonic_ns(self->options.time);
+    if (self->now_ns >= self->next_second_ns)
+        read_calendar(self);
+}
+
+void begin_turn(online *self) {
+    if (!self->turn_has_begun)
+        read_clocks(self);
+    self->turn_has_begun = true;
+}
+
+int32_t online_business_date(online *self) {
+    read_clocks(self);
+    return self->business_date;
 }
 
 online *online_new(const online_options *options, failure *why) {
@@ -53,14 +77,20 @@ online *online_new(const online_options *options, failure *why) {
         return NULL;
     online *self = allocate(sizeof *self);
     self->options = *options;
+    online_limits_fill_defaults(&self->options.limits);
     self->files = files;
+    self->codes = allocate(options->app->transaction_count * sizeof *self->codes);
+    for (size_t at = 0; at < options->app->transaction_count; at++)
+        self->codes[at].type = &options->app->transactions[at];
     self->business_date = options->business_date;
-    self->arena.size = 2 * DATA_LIMIT_BYTES;
+    self->arena.size = 3 * DATA_LIMIT_BYTES; // A reply can double as it becomes UTF-8.
     self->arena.memory = allocate(self->arena.size);
+    install_system_codes(self);
     self->views = view_table_new(self);
     unit_manager_init(&self->units, options->master);
     key_table_init(&self->busy_terminals);
     read_clocks(self);
+    timed_work_begin(self);
     self->step = step_new(options->system, &(step_options){.job_name = "TP360",
                                                            .step_name = "ONLINE",
                                                            .owner = self,
@@ -90,11 +120,14 @@ void online_destroy(online *self) {
     buffer_free(&self->text);
     buffer_free(&self->record);
     free(self->arena.memory);
+    free(self->codes);
+    free(self->system_codes);
     free(self);
 }
 
 static bool may_start(const online *self) {
-    return self->startable.first && self->running_count < RUNNING_LIMIT &&
+    return self->startable.first &&
+           self->running_count < self->options.limits.running_transactions &&
            self->running_bytes < RUNNING_LIMIT_BYTES &&
            outbox_bytes(&self->replies) < OUTBOX_LIMIT_BYTES &&
            store_has_room(self->options.master);
@@ -114,24 +147,76 @@ static bool run_tasks(online *self) {
     return supervisor_dispatch(system, DISPATCH_INSTRUCTIONS);
 }
 
+static void log_slow(online *self, const code_state *code, byte_span frame, uint64_t latency_ns) {
+    self->counts.slow++;
+    if (self->now_ns < self->next_slow_log_ns)
+        return;
+    self->next_slow_log_ns = self->now_ns + SLOW_LOG_PAUSE_MS * NS_PER_MS;
+    const wire_reply *reply = reply_decode(&self->arena, frame.data, frame.length);
+    log_field fields[] = {{"code", code->type->code.text, 0},
+                          {"terminal", reply ? reply->terminal : "", 0},
+                          {"sequence", NULL, reply ? reply->sequence : 0},
+                          {"latency_ms", NULL, latency_ns / NS_PER_MS}};
+    failure line;
+    failure_set(&line, "%s from terminal '%s' took %" PRIu64 " ms", fields[0].text, fields[1].text,
+                fields[3].number);
+    write_log(self, &(log_record){LEVEL_WARNING, "slow", line.text, fields, COUNT_OF(fields)});
+}
+
+static void release_replies(online *self) {
+    store_position durable = store_durable(self->options.master);
+    outbox_entry entry;
+    for (bool first = true; outbox_take(&self->replies, durable, &entry); first = false) {
+        self->options.send(self->options.context, entry.route, entry.frame);
+        if (first)
+            read_clocks(self);
+        if (!entry.timed_code)
+            continue;
+        code_state *code = &self->codes[entry.timed_code - 1];
+        uint64_t latency_ns = self->now_ns - entry.arrival_ns;
+        latency_add(&code->counts.latency, latency_ns);
+        if (latency_ns > self->options.limits.slow_ms * NS_PER_MS)
+            log_slow(self, code, entry.frame, latency_ns);
+    }
+}
+
 bool online_advance(online *self) {
     store *master = self->options.master;
-    read_clocks(self);
+    begin_turn(self);
+    if (self->now_ns >= self->timed_work_ns)
+        timed_work_submit_due(self);
     bool ready = run_tasks(self);
     store_flush(master);
     store_poll(master);
+    self->turn_has_begun = false;
     if (store_failure(master))
         return false;
-    outbox_release(&self->replies, store_durable(master), self->options.send,
-                   self->options.context);
+    release_replies(self);
     view_table_poll(self->views);
     return ready || may_start(self);
 }
 
+static uint64_t earlier(uint64_t one_ns, uint64_t other_ns) {
+    return one_ns < other_ns ? one_ns : other_ns;
+}
+
 uint64_t online_next_deadline_ns(const online *self) {
-    uint64_t tasks_ns = supervisor_next_deadline_ns(self->options.system);
-    uint64_t views_ns = view_table_next_deadline_ns(self->views);
-    return tasks_ns < views_ns ? tasks_ns : views_ns;
+    uint64_t deadline_ns = supervisor_next_deadline_ns(self->options.system);
+    deadline_ns = earlier(deadline_ns, view_table_next_deadline_ns(self->views));
+    return earlier(deadline_ns, self->timed_work_ns);
+}
+
+online_counts online_get_counts(const online *self) {
+    online_counts counts = self->counts;
+    for (size_t at = 0; at < self->options.app->transaction_count; at++)
+        code_counts_add(&counts.transactions, &self->codes[at].counts);
+    counts.running = self->running_count;
+    counts.queued = self->admitted_count - self->running_count;
+    return counts;
+}
+
+const code_counts *online_code_counts(const online *self, size_t index) {
+    return &self->codes[index].counts;
 }
 
 void online_drain(online *self) {

@@ -2,8 +2,13 @@
 // sockets. The dispatcher's thread makes every call.
 #pragma once
 
+#include "monitor/console/command_table.h"
+#include "monitor/console/log_record.h"
 #include "monitor/online/application.h"
-#include "monitor/online/outbox.h"
+#include "monitor/online/counters.h"
+#include "monitor/online/limits.h"
+#include "monitor/online/sender.h"
+#include "monitor/store/store.h"
 #include "monitor/supervisor/supervisor.h"
 
 enum {
@@ -23,10 +28,14 @@ typedef struct {
     const char *engine_name;
     bool fixed_date;       // Otherwise the business date is the local date.
     int32_t business_date; // Days since 1970.
+    online_limits limits;
+    const char *data_folder; // Dumps go into its `dumps` folder. NULL: there are none.
+    command_table *commands; // Gets the region's operator commands; may be NULL.
     void *context;
-    reply_sender send;
-    // One line for the operator, in UTF-8. It may hold a client's text.
-    void (*log)(void *context, const char *line);
+    void (*send)(void *context, byte_span route, byte_span frame);
+    log_writer log;
+    // From any thread: makes the dispatcher's thread call online_advance soon. May be NULL.
+    void (*wake)(void *context);
 } online_options;
 
 online *online_new(const online_options *options, failure *why);
@@ -34,7 +43,7 @@ online *online_new(const online_options *options, failure *why);
 void online_destroy(online *self);
 
 // Takes a request as it came off the wire. The reply is sent in this call or a later one.
-void online_submit(online *self, byte_span route, byte_span frame);
+void online_submit(online *self, const sender *from, byte_span frame);
 // Answers REFUSED to something that was not even a frame.
 void online_refuse(online *self, byte_span route, const char *message);
 
@@ -47,3 +56,12 @@ uint64_t online_next_deadline_ns(const online *self);
 // From now on, what has not started gets BUSY. online_is_idle says when all has been answered.
 void online_drain(online *self);
 bool online_is_idle(const online *self);
+
+// ---- Seeing inside
+
+int32_t online_business_date(online *self); // Days since 1970.
+online_counts online_get_counts(const online *self);
+// `index` is that of the code in the application's `transactions`.
+const code_counts *online_code_counts(const online *self, size_t index);
+// Why a new transaction would get BUSY now, whoever sent it; NULL if it would not.
+const char *online_busy_reason(const online *self);

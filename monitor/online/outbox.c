@@ -2,31 +2,41 @@
 
 typedef struct {
     store_position needs;
-    uint32_t route_bytes, frame_bytes;
+    uint64_t arrival_ns;
+    uint32_t timed_code, route_bytes, frame_bytes;
 } entry_header;
 
-void outbox_add(outbox *self, store_position needs, byte_span route, byte_span frame) {
-    entry_header header = {needs, (uint32_t)route.length, (uint32_t)frame.length};
+void outbox_add(outbox *self, const outbox_entry *entry) {
+    entry_header header = {entry->needs, entry->arrival_ns, entry->timed_code,
+                           (uint32_t)entry->route.length, (uint32_t)entry->frame.length};
     buffer_append(&self->entries, &header, sizeof header);
-    buffer_append(&self->entries, route.data, route.length);
-    buffer_append(&self->entries, frame.data, frame.length);
+    buffer_append(&self->entries, entry->route.data, entry->route.length);
+    buffer_append(&self->entries, entry->frame.data, entry->frame.length);
 }
 
-void outbox_release(outbox *self, store_position durable, reply_sender send, void *context) {
-    while (outbox_bytes(self)) {
-        entry_header header;
-        const uint8_t *entry = self->entries.data + self->sent_bytes;
-        memcpy(&header, entry, sizeof header);
-        if (header.needs > durable)
-            break;
-        byte_span route = {entry + sizeof header, header.route_bytes};
-        send(context, route, (byte_span){route.data + route.length, header.frame_bytes});
-        self->sent_bytes += sizeof header + header.route_bytes + header.frame_bytes;
-    }
+static void drop_sent_entries(outbox *self) {
     size_t waiting = outbox_bytes(self);
     if (self->sent_bytes > waiting) {
         memmove(self->entries.data, self->entries.data + self->sent_bytes, waiting);
         self->entries.length = waiting;
         self->sent_bytes = 0;
     }
+}
+
+bool outbox_take(outbox *self, store_position durable, outbox_entry *entry) {
+    entry_header header = {0};
+    if (outbox_bytes(self))
+        memcpy(&header, self->entries.data + self->sent_bytes, sizeof header);
+    if (!outbox_bytes(self) || header.needs > durable) {
+        drop_sent_entries(self);
+        return false;
+    }
+    const uint8_t *route = self->entries.data + self->sent_bytes + sizeof header;
+    *entry = (outbox_entry){header.needs,
+                            header.arrival_ns,
+                            header.timed_code,
+                            {route, header.route_bytes},
+                            {route + header.route_bytes, header.frame_bytes}};
+    self->sent_bytes += sizeof header + header.route_bytes + header.frame_bytes;
+    return true;
 }

@@ -4,8 +4,12 @@
 #include "emu360/base/buffer.h"
 #include "monitor/store/store.h"
 
-// `route` is whatever the network gave with the request.
-typedef void (*reply_sender)(void *context, byte_span route, byte_span frame);
+typedef struct {
+    store_position needs;
+    uint64_t arrival_ns;
+    uint32_t timed_code; // The transaction code's index and 1; 0 if the request did not run.
+    byte_span route, frame;
+} outbox_entry;
 
 typedef struct {
     buffer entries;
@@ -13,8 +17,9 @@ typedef struct {
 } outbox;
 
 // Positions never fall from one call to the next.
-void outbox_add(outbox *self, store_position needs, byte_span route, byte_span frame);
-void outbox_release(outbox *self, store_position durable, reply_sender send, void *context);
+void outbox_add(outbox *self, const outbox_entry *entry);
+// The oldest entry, if it is durable. It is valid until the next call.
+bool outbox_take(outbox *self, store_position durable, outbox_entry *entry);
 
 static inline size_t outbox_bytes(const outbox *self) {
     return self->entries.length - self->sent_bytes;

@@ -7,9 +7,9 @@
 #pragma once
 
 #include "monitor/online/catalog.h"
-#include "monitor/online/online.h"
+#include "monitor/online/outbox.h"
+#include "monitor/online/system_codes.h"
 #include "monitor/online/unit_of_work.h"
-#include "monitor/protocol/messages.h"
 
 typedef Tp360__V1__Request wire_request;
 typedef Tp360__V1__Reply wire_reply;
@@ -22,20 +22,39 @@ typedef struct {
     transaction *first, *last;
 } transaction_queue;
 
+enum {
+    PEER_SLOT_BITS = 14
+};
+
+typedef struct {
+    const transaction_type *type;
+    uint64_t due_ns; // Of timed work; UINT64_MAX if there is none, or it is under way.
+    code_counts counts;
+} code_state;
+
+// What is admitted for the peers whose numbers have one hash.
+typedef struct {
+    size_t count, bytes;
+} peer_load;
+
 struct transaction {
     unit_of_work unit; // First, so that the owner of its task is both.
     online *region;
     transaction *next; // In whichever queue it is.
-    const transaction_type *type;
+    code_state *code;
+    peer_load *peer; // NULL for timed work, which has no client.
 
     buffer route, input;
     bool binary;
-    uint64_t sequence, content_hash, expiry_ns;
+    uint64_t sequence, content_hash;
+    uint64_t arrival_ns, startable_ns, expiry_ns;
 
-    // In `busy_terminals` while this is the terminal's latest request. The key is an empty client
-    // identity (one zero byte) and the name; a NUL follows.
+    // In `busy_terminals` while this is the terminal's latest request. The key is the length of
+    // the client's identity, the identity and the name; a NUL follows.
     key_node terminal;
-    uint8_t terminal_key[1 + TERMINAL_NAME_LIMIT_BYTES + 1];
+    uint8_t terminal_key[1 + IDENTITY_LIMIT_BYTES + TERMINAL_NAME_LIMIT_BYTES + 1];
+    byte_span terminal_name;
+    uint32_t terminal_requests; // Admitted and not ended; right only in the latest of them.
     transaction *next_of_terminal;
 
     buffer saved_work_area;
@@ -46,10 +65,6 @@ struct transaction {
     transaction_queue yielded; // Those that gave way to this one, and run again after it.
 };
 
-typedef struct {
-    uint64_t requests, committed, abended, restarts, replayed, busy;
-} online_counts;
-
 struct online {
     online_options options;
     job_step *step;
@@ -57,8 +72,15 @@ struct online {
     unit_manager units;
     view_table *views;
     outbox replies;
-    online_counts counts;
+    online_counts counts; // Less what is in `codes`.
+    code_state *codes;
+    system_code *system_codes;
+    size_t system_code_count, system_code_capacity;
+    uint64_t timed_work_ns; // When the next is due.
+    uint64_t next_slow_log_ns;
+    peer_load peers[1 << PEER_SLOT_BITS];
 
+    uint64_t arrivals;
     key_table busy_terminals;
     transaction_queue startable;
     transaction *spares;
@@ -67,8 +89,9 @@ struct online {
     size_t running_count, running_bytes;   // With a task.
     bool draining, closing;
 
-    // As of the start of this turn.
-    uint64_t now_ns;
+    // As of the start of this turn, which is its first request or else online_advance.
+    bool turn_has_begun;
+    uint64_t now_ns, next_second_ns;
     uint32_t unix_time_s;
     int32_t business_date;
 
@@ -90,7 +113,12 @@ static inline transaction *queue_take(transaction_queue *self) {
 }
 
 static inline bool has_terminal(const transaction *self) {
-    return self->terminal.key.length > 1;
+    return self->terminal_name.length;
+}
+
+static inline void make_startable(transaction *self) {
+    self->startable_ns = self->region->now_ns;
+    queue_append(&self->region->startable, self);
 }
 
 // ---- admission.c
@@ -98,6 +126,7 @@ static inline bool has_terminal(const transaction *self) {
 // Lets the terminal's next request start, and recycles this one.
 void transaction_retire(transaction *self);
 void free_spare_transactions(online *self);
+void admit_timed_transaction(online *self, code_state *code);
 
 // ---- transaction.c
 
@@ -111,6 +140,9 @@ void install_services(online *self);
 
 // ---- online.c
 
+// Reads the clocks, unless that has been done in this turn.
+void begin_turn(online *self);
+void write_log(online *self, const log_record *record);
 // The reply's frame, valid until the next one is packed.
 byte_span pack_reply(online *self, const wire_reply *reply);
 // Sends a reply that depends on nothing in the master file.
@@ -118,5 +150,12 @@ void reply_at_once(online *self, byte_span route, const wire_reply *reply);
 
 // ---- system_codes.c
 
-void answer_system_code(online *self, byte_span route, const wire_request *request,
-                        wire_reply *reply);
+void install_system_codes(online *self);
+size_t data_limit_of_code(const online *self, const char *code);
+void answer_system_code(online *self, const sender *from, const wire_request *wire);
+
+// ---- timed_work.c
+
+void timed_work_begin(online *self);
+void timed_work_submit_due(online *self);
+void timed_work_ended(online *self, code_state *code, uint32_t return_code);

@@ -1,87 +1,144 @@
-// The transaction codes that start with $, which the monitor answers itself.
 #include "monitor/online/region.h"
 
-#include "monitor/online/views.h"
+#include "emu360/base/memory.h"
 
 #include <inttypes.h>
 #include <strings.h>
 
-// `data` is followed by a NUL.
-typedef bool (*code_handler)(online *self, byte_span data, buffer *out, failure *why);
-
-static bool answer_ping(online *self, byte_span data, buffer *out, failure *why) {
-    (void)self, (void)why;
-    buffer_append(out, data.data, data.length);
-    return true;
+void online_add_code(online *self, const system_code *code) {
+    self->system_codes = grow_array(self->system_codes, &self->system_code_capacity,
+                                    self->system_code_count + 1, sizeof *code);
+    self->system_codes[self->system_code_count++] = *code;
 }
 
-static bool answer_info(online *self, byte_span data, buffer *out, failure *why) {
-    (void)data, (void)why;
-    time_t midnight = (time_t)self->business_date * SECONDS_PER_DAY;
+static const system_code *find_system_code(const online *self, const char *code) {
+    for (size_t at = 0; at < self->system_code_count; at++)
+        if (strcasecmp(code, self->system_codes[at].code) == 0)
+            return &self->system_codes[at];
+    return NULL;
+}
+
+size_t data_limit_of_code(const online *self, const char *code) {
+    const system_code *found = find_system_code(self, code);
+    return found && found->data_limit_bytes ? found->data_limit_bytes : DATA_LIMIT_BYTES;
+}
+
+static byte_span keep_bytes(uint8_t **room, const void *bytes, size_t length) {
+    byte_span kept = {*room, length};
+    if (length)
+        memcpy(*room, bytes, length);
+    *room += length + 1;
+    return kept;
+}
+
+system_request *system_request_keep(const system_request *request) {
+    const sender *from = &request->from;
+    size_t name_bytes = strlen(request->terminal);
+    struct {
+        system_request request;
+        permissions may;
+    } *kept = allocate(sizeof *kept + from->route.length + from->identity.length + name_bytes + 3);
+    uint8_t *room = (uint8_t *)(kept + 1);
+    kept->may =
+        (permissions){.may_submit = from->may->may_submit, .may_operate = from->may->may_operate};
+    kept->request = *request;
+    kept->request.from.may = &kept->may;
+    kept->request.from.route = keep_bytes(&room, from->route.data, from->route.length);
+    kept->request.from.identity = keep_bytes(&room, from->identity.data, from->identity.length);
+    kept->request.terminal = (const char *)keep_bytes(&room, request->terminal, name_bytes).data;
+    kept->request.data = (byte_span){(const uint8_t *)"", 0};
+    return &kept->request;
+}
+
+void online_answer(online *self, const system_request *request, const system_answer *answer) {
+    wire_reply reply = TP360__V1__REPLY__INIT;
+    reply.terminal = (char *)request->terminal;
+    reply.sequence = request->sequence;
+    reply.status = answer->status ? answer->status : STATUS(DONE);
+    reply.data = (ProtobufCBinaryData){answer->data.length, (uint8_t *)answer->data.data};
+    reply.return_code = answer->return_code;
+    if (answer->message)
+        reply.message = (char *)answer->message;
+    reply_at_once(self, request->from.route, &reply);
+}
+
+void online_answer_refused(online *self, const system_request *request, const char *message) {
+    online_answer(self, request, &(system_answer){.status = STATUS(REFUSED), .message = message});
+}
+
+static bool is_in_audience(const permissions *may, code_audience audience) {
+    return audience == FOR_ANYONE || (audience != FOR_OPERATORS && may->may_submit) ||
+           (audience != FOR_SUBMITTERS && may->may_operate);
+}
+
+void answer_system_code(online *self, const sender *from, const wire_request *wire) {
+    system_request request = {*from, wire->terminal, wire->sequence, {(const uint8_t *)"", 0}};
+    if (wire->data.len)
+        request.data = (byte_span){wire->data.data, wire->data.len};
+    const system_code *code = find_system_code(self, wire->code);
+    failure why;
+    if (!code) {
+        failure_set(&why, "unknown transaction code; the monitor's own are");
+        for (size_t at = 0; at < self->system_code_count; at++)
+            failure_set(&why, "%s %s", why.text, self->system_codes[at].code);
+        online_answer_refused(self, &request, why.text);
+    } else if (!is_in_audience(from->may, code->audience)) {
+        failure_set(&why, "%s needs the permission to %s", code->code,
+                    code->audience == FOR_OPERATORS ? "operate" : "submit jobs");
+        self->counts.transactions.denied++;
+        online_answer(self, &request,
+                      &(system_answer){.status = STATUS(DENIED), .message = why.text});
+    } else {
+        code->handle(code->context, &request);
+    }
+}
+
+// ---- The codes that tell of the service
+
+static void answer_ping(void *context, const system_request *request) {
+    online_answer(context, request, &(system_answer){.data = request->data});
+}
+
+static void answer_info(void *context, const system_request *request) {
+    online *self = context;
+    time_t midnight = (time_t)online_business_date(self) * SECONDS_PER_DAY;
     struct tm day;
     gmtime_r(&midnight, &day);
-    buffer_printf(out, "version " TP360_VERSION "\napplication %s\ntoday %04d-%02d-%02d\nengine %s",
+    self->text.length = 0;
+    buffer_printf(&self->text,
+                  "version " TP360_VERSION "\napplication %s\ntoday %04d-%02d-%02d\nengine %s",
                   self->options.app->name, day.tm_year + 1900, day.tm_mon + 1, day.tm_mday,
                   self->options.engine_name);
-    return true;
+    online_answer(self, request, &(system_answer){.data = buffer_span(&self->text)});
 }
 
-static bool answer_statistics(online *self, byte_span data, buffer *out, failure *why) {
-    (void)data, (void)why;
+static void answer_statistics(void *context, const system_request *request) {
+    online *self = context;
     engine_statistics core = supervisor_engine_statistics(self->options.system);
+    online_counts counts = online_get_counts(self);
     const struct {
         const char *name;
         uint64_t value;
     } lines[] = {
-        {"requests", self->counts.requests},
-        {"committed", self->counts.committed},
-        {"abended", self->counts.abended},
-        {"restarts", self->counts.restarts},
-        {"replayed", self->counts.replayed},
-        {"busy", self->counts.busy},
+        {"requests", counts.requests},
+        {"committed", counts.transactions.committed},
+        {"abended", counts.transactions.abended},
+        {"restarts", counts.transactions.restarts},
+        {"replayed", counts.transactions.replayed},
+        {"busy", counts.transactions.busy},
+        {"terminals", counts.terminals},
         {"translated_instructions", core.translated_instructions},
         {"interpreted_instructions", core.interpreted_instructions},
     };
-    for (size_t at = 0; at < COUNT_OF(lines); at++)
-        buffer_printf(out, "%s%s %" PRIu64, at ? "\n" : "", lines[at].name, lines[at].value);
-    return true;
-}
-
-static bool answer_scan(online *self, byte_span data, buffer *out, failure *why) {
-    return view_scan(self->views, (const char *)data.data, out, why);
-}
-
-static bool answer_close(online *self, byte_span data, buffer *out, failure *why) {
-    (void)out;
-    return view_close(self->views, (const char *)data.data, why);
-}
-
-static const struct {
-    const char *code;
-    code_handler answer;
-} handlers[] = {
-    {"$PING", answer_ping}, {"$INFO", answer_info},   {"$STATS", answer_statistics},
-    {"$SCAN", answer_scan}, {"$CLOSE", answer_close},
-};
-
-void answer_system_code(online *self, byte_span route, const wire_request *request,
-                        wire_reply *reply) {
-    if (strcasecmp(request->code, "$VIEW") == 0) {
-        view_open(self->views, route, reply);
-        return;
-    }
-    failure why = {"unknown transaction code; the monitor's own are $PING $INFO $STATS $VIEW $SCAN "
-                   "$CLOSE"};
-    byte_span data = {request->data.len ? request->data.data : (const uint8_t *)"",
-                      request->data.len};
-    bool done = false;
     self->text.length = 0;
-    for (size_t at = 0; at < COUNT_OF(handlers); at++)
-        if (strcasecmp(request->code, handlers[at].code) == 0)
-            done = handlers[at].answer(self, data, &self->text, &why);
-    wire_reply answer = *reply;
-    answer.status = done ? STATUS(DONE) : STATUS(REFUSED);
-    answer.message = done ? "" : why.text;
-    answer.data = (ProtobufCBinaryData){done ? self->text.length : 0, self->text.data};
-    reply_at_once(self, route, &answer);
+    for (size_t at = 0; at < COUNT_OF(lines); at++)
+        buffer_printf(&self->text, "%s%s %" PRIu64, at ? "\n" : "", lines[at].name,
+                      lines[at].value);
+    online_answer(self, request, &(system_answer){.data = buffer_span(&self->text)});
+}
+
+void install_system_codes(online *self) {
+    online_add_code(self, &(system_code){"$PING", FOR_ANYONE, 0, answer_ping, self});
+    online_add_code(self, &(system_code){"$INFO", FOR_ANYONE, 0, answer_info, self});
+    online_add_code(self, &(system_code){"$STATS", FOR_ANYONE, 0, answer_statistics, self});
 }

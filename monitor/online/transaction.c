@@ -30,7 +30,7 @@ enum {
 
 static wire_reply reply_for(transaction *self, Tp360__V1__Status status) {
     wire_reply reply = TP360__V1__REPLY__INIT;
-    reply.terminal = (char *)self->terminal_key + 1;
+    reply.terminal = (char *)self->terminal_name.data;
     reply.sequence = self->sequence;
     reply.status = status;
     return reply;
@@ -38,18 +38,25 @@ static wire_reply reply_for(transaction *self, Tp360__V1__Status status) {
 
 // Every reply waits for all commits so far. That covers what the task wrote and what it read, and
 // keeps a terminal's replies in order.
-static void finish(transaction *self, byte_span frame) {
+static void finish(transaction *self, byte_span frame, bool ran, uint32_t return_code) {
     online *region = self->region;
-    outbox_add(&region->replies, store_committed(region->options.master), buffer_span(&self->route),
-               frame);
+    outbox_entry entry = {store_committed(region->options.master), self->arrival_ns,
+                          ran ? (uint32_t)(self->code - region->codes) + 1 : 0,
+                          buffer_span(&self->route), frame};
+    if (self->peer)
+        outbox_add(&region->replies, &entry);
+    else
+        timed_work_ended(region, self->code, return_code);
     transaction_retire(self);
 }
 
 static void finish_unrun(transaction *self, Tp360__V1__Status status, const char *message) {
     wire_reply reply = reply_for(self, status);
     reply.message = (char *)message;
-    self->region->counts.busy += status == STATUS(BUSY);
-    finish(self, pack_reply(self->region, &reply));
+    self->code->counts.busy += status == STATUS(BUSY);
+    self->code->counts.expired += status == STATUS(EXPIRED);
+    self->region->counts.refused += status == STATUS(REFUSED);
+    finish(self, pack_reply(self->region, &reply), false, 0);
 }
 
 // ---- The end of the task
@@ -67,7 +74,7 @@ static void commit_and_finish(transaction *self, const wire_reply *reply, byte_s
     }
     unit_commit(&self->unit, has_terminal(self) ? &terminal_change : NULL);
     unit_end(&self->unit);
-    finish(self, frame);
+    finish(self, frame, true, reply->return_code);
 }
 
 static void end_normally(transaction *self, task *top, uint32_t return_code) {
@@ -81,7 +88,7 @@ static void end_normally(transaction *self, task *top, uint32_t return_code) {
         utf8_from_ebcdic(data, buffer_span(&self->reply));
     }
     reply.data = (ProtobufCBinaryData){data->length, data->data};
-    region->counts.committed++;
+    self->code->counts.committed++;
     commit_and_finish(
         self, &reply,
         (byte_span){task_fetchable(top, self->work_area_address, self->work_area_bytes),
@@ -95,10 +102,13 @@ static void end_abnormally(transaction *self, uint32_t completion_code, const ch
     reply.abend_code = abend_code_text(completion_code, code);
     reply.message = (char *)reason;
     failure line;
-    failure_set(&line, "%s from terminal '%s': ABEND %s: %s", self->type->code.text, reply.terminal,
-                code, reason);
-    region->options.log(region->options.context, line.text);
-    region->counts.abended++;
+    failure_set(&line, "%s from terminal '%s': ABEND %s: %s", self->code->type->code.text,
+                reply.terminal, code, reason);
+    log_field fields[] = {{"code", self->code->type->code.text, 0},
+                          {"terminal", reply.terminal, 0},
+                          {"abend_code", code, 0}};
+    write_log(region, &(log_record){LEVEL_ERROR, "abend", line.text, fields, COUNT_OF(fields)});
+    self->code->counts.abended++;
     unit_back_out(&self->unit);
     commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));
 }
@@ -110,8 +120,9 @@ static void run_again(transaction *self, transaction_queue *queue) {
     } else if (self->unit.restarts++ == RESTART_LIMIT) {
         finish_unrun(self, STATUS(BUSY), "it kept colliding with other transactions");
     } else {
-        self->region->counts.restarts++;
+        self->code->counts.restarts++;
         self->expiry_ns = UINT64_MAX; // It did start in time.
+        self->startable_ns = self->region->now_ns;
         queue_append(queue, self);
     }
 }
@@ -122,7 +133,7 @@ static void task_ended(task *top, const task_end *end) {
     region->running_count--;
     region->running_bytes -= self->block_bytes;
     for (transaction *yielded; (yielded = queue_take(&self->yielded));)
-        queue_append(&region->startable, yielded);
+        make_startable(yielded);
 
     unit_of_work *elder;
     if (end->kind == TASK_RESTARTS || self->unit.outdated || !self->block_bytes || region->closing)
@@ -165,17 +176,17 @@ static bool give_transaction_block(transaction *self, task *top) {
     task_cpu(top)->gpr[1] = address;
 
     uint8_t *block = task_storable(top, address, length);
-    size_t name_bytes = self->terminal.key.length - 1;
+    size_t name_bytes = self->terminal_name.length;
     store_be32(block + TX_INPUT, address + input_offset);
     store_be32(block + TX_INPUT_LENGTH, (uint32_t)self->input.length);
     store_be32(block + TX_WORK_AREA, self->work_area_address);
     store_be32(block + TX_WORK_AREA_LENGTH, self->work_area_bytes);
     store_be32(block + TX_DATE, (uint32_t)region->business_date);
     store_be32(block + TX_TIME, region->unix_time_s);
-    memcpy(block + TX_CODE, self->type->code.ebcdic, NAME_BYTES);
+    memcpy(block + TX_CODE, self->code->type->code.ebcdic, NAME_BYTES);
     block[TX_FLAGS] = self->binary ? TX_FLAG_BINARY : 0;
     store_be16(block + TX_TERMINAL_LENGTH, (uint16_t)name_bytes);
-    memcpy(block + TX_TERMINAL, self->terminal_key + 1, name_bytes);
+    memcpy(block + TX_TERMINAL, self->terminal_name.data, name_bytes);
     if (self->saved_work_area.length)
         memcpy(block + TX_BYTES, self->saved_work_area.data, self->saved_work_area.length);
     if (self->input.length)
@@ -185,7 +196,7 @@ static bool give_transaction_block(transaction *self, task *top) {
 
 static void attach(transaction *self) {
     online *region = self->region;
-    const transaction_type *type = self->type;
+    const transaction_type *type = self->code->type;
     attach_options options = {.priority = (uint8_t)type->priority,
                               .cpu_limit_ns = type->cpu_limit_ms * NS_PER_MS,
                               .wait_limit_ns = type->wait_limit_ms * NS_PER_MS,
@@ -231,10 +242,10 @@ static bool is_new_request(transaction *self) {
         finish_unrun(self, STATUS(REFUSED),
                      "the terminal has used this sequence for another request; use a higher one");
     } else {
-        region->counts.replayed++;
+        self->code->counts.replayed++;
         region->record.length = 0;
         buffer_append(&region->record, last.reply_frame.data, last.reply_frame.length);
-        finish(self, buffer_span(&region->record));
+        finish(self, buffer_span(&region->record), false, 0);
     }
     return false;
 }

@@ -18,9 +18,7 @@ typedef struct {
     store_snapshot *snapshot; // NULL for a free place.
     uint64_t number;
     uint64_t expiry_ns; // 0 until the client has been given the number.
-    buffer route;
-    char terminal[TERMINAL_NAME_LIMIT_BYTES + 1];
-    uint64_t sequence;
+    system_request *opening;
 } view;
 
 struct view_table {
@@ -29,18 +27,10 @@ struct view_table {
     view views[VIEW_LIMIT];
 };
 
-view_table *view_table_new(online *region) {
-    view_table *self = allocate(sizeof *self);
-    self->region = region;
-    // From the clock, so that a number from before a restart finds no view.
-    self->last_number = region->options.time->unix_ns(region->options.time) / NS_PER_US;
-    return self;
-}
-
 static void discard(view *open) {
     if (open->snapshot)
         store_snapshot_destroy(open->snapshot);
-    buffer_free(&open->route);
+    free(open->opening);
     *open = (view){0};
 }
 
@@ -50,21 +40,19 @@ void view_table_destroy(view_table *self) {
     free(self);
 }
 
-void view_open(view_table *self, byte_span route, const wire_reply *reply) {
+static void answer_view(void *context, const system_request *request) {
+    view_table *self = context;
     for (view *place = self->views; place < self->views + VIEW_LIMIT; place++) {
         if (place->snapshot ||
             !(place->snapshot = store_snapshot_new(self->region->options.master)))
             continue;
         place->number = ++self->last_number;
-        place->sequence = reply->sequence;
-        snprintf(place->terminal, sizeof place->terminal, "%s", reply->terminal);
-        buffer_append(&place->route, route.data, route.length);
+        place->opening = system_request_keep(request);
         return;
     }
-    wire_reply busy = *reply;
-    busy.status = STATUS(BUSY);
-    busy.message = "too many views are open; try again later";
-    reply_at_once(self->region, route, &busy);
+    online_answer(self->region, request,
+                  &(system_answer){.status = STATUS(BUSY),
+                                   .message = "too many views are open; try again later"});
 }
 
 static void keep_alive(const view_table *self, view *open) {
@@ -75,12 +63,8 @@ static void keep_alive(const view_table *self, view *open) {
 static void announce(view_table *self, view *ready) {
     char number[24];
     int length = snprintf(number, sizeof number, "%" PRIu64, ready->number);
-    wire_reply reply = TP360__V1__REPLY__INIT;
-    reply.terminal = ready->terminal;
-    reply.sequence = ready->sequence;
-    reply.status = STATUS(DONE);
-    reply.data = (ProtobufCBinaryData){(size_t)length, (uint8_t *)number};
-    reply_at_once(self->region, buffer_span(&ready->route), &reply);
+    online_answer(self->region, ready->opening,
+                  &(system_answer){.data = {(const uint8_t *)number, (size_t)length}});
     keep_alive(self, ready);
 }
 
@@ -139,7 +123,7 @@ static bool copy_records(store_snapshot *snapshot, store_file file, uint8_t *key
     return true;
 }
 
-bool view_scan(view_table *self, const char *operands, buffer *out, failure *why) {
+static bool scan(view_table *self, const char *operands, buffer *out, failure *why) {
     char number[24] = "", name[NAME_BYTES + 2] = "", hex[2 * KEY_LIMIT_BYTES + 2] = "";
     sscanf(operands, "%23s %9s %511s", number, name, hex);
     view *open = find_view(self, number, why);
@@ -159,9 +143,36 @@ bool view_scan(view_table *self, const char *operands, buffer *out, failure *why
            fail(why, "the master file cannot be read");
 }
 
-bool view_close(view_table *self, const char *operands, failure *why) {
-    view *open = find_view(self, operands, why);
-    if (open)
-        discard(open);
-    return open != NULL;
+static void answer_scan(void *context, const system_request *request) {
+    view_table *self = context;
+    buffer *records = &self->region->text;
+    failure why;
+    records->length = 0;
+    if (scan(self, (const char *)request->data.data, records, &why))
+        online_answer(self->region, request, &(system_answer){.data = buffer_span(records)});
+    else
+        online_answer_refused(self->region, request, why.text);
+}
+
+static void answer_close(void *context, const system_request *request) {
+    view_table *self = context;
+    failure why;
+    view *open = find_view(self, (const char *)request->data.data, &why);
+    if (!open) {
+        online_answer_refused(self->region, request, why.text);
+        return;
+    }
+    discard(open);
+    online_answer(self->region, request, &(system_answer){0});
+}
+
+view_table *view_table_new(online *region) {
+    view_table *self = allocate(sizeof *self);
+    self->region = region;
+    // From the clock, so that a number from before a restart finds no view.
+    self->last_number = region->options.time->unix_ns(region->options.time) / NS_PER_US;
+    online_add_code(region, &(system_code){"$VIEW", FOR_OPERATORS, 0, answer_view, self});
+    online_add_code(region, &(system_code){"$SCAN", FOR_OPERATORS, 0, answer_scan, self});
+    online_add_code(region, &(system_code){"$CLOSE", FOR_OPERATORS, 0, answer_close, self});
+    return self;
 }
