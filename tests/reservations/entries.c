@@ -127,10 +127,14 @@ static void check_names(desk *agent) {
                     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖØÙÚÛÜÝÞÿß/A");
     declined(agent, "*-RIVER", "NO BOOKING HAS THAT NAME");
     accepted(agent, "I");
-    for (int count = 0; count < 21; count++)
+    for (int count = 0; count < 20; count++)
         book_name(agent, "SMITH/AL");
-    assert_contains(accepted(agent, "*-SMITH"), "SMITH/AL\nTHERE MAY BE MORE");
+    locator last = book(agent, "0AA2Y20JANLAXJFKNN1§-SMITH/AL" DETAILS "§E");
+    assert_contains(accepted(agent, "*-SMITH"), "SMITH/AL\nCHOOSE ONE BY ITS LINE, LIKE *1\nMORE: *0");
     assert_contains(accepted(agent, "*20"), "SMITH/AL");
+    cr_assert_null(strstr(accepted(agent, "*0"), "\n 2 "));
+    declined(agent, "*0", "NO MORE BOOKINGS");
+    assert_contains(accepted(agent, "*1"), last.text + 1);
     declined(agent, "*-SMITH§*-SMITH§*-SMITH§*-SMITH§*-SMITH", "TOO MANY SEARCHES");
 }
 
@@ -165,9 +169,8 @@ static const char *const refusals[][2] = {
     {"01Y", "A LINE NUMBER"},
     {"115JANJFKLAX§01Y4", "NO SUCH LINE"},
     {"115JANJFKLAX§00Y1", "1 TO 99"},
-    {"01Y1*", "CONNECTIONS ARE NOT OFFERED"},
-    {"01Y1LL", "WAITLISTS ARE NOT OFFERED"},
-    {"0AA1Y15JANJFKLAXLL1", "WAITLISTS ARE NOT OFFERED"},
+    {"115JANJFKLAX§01Y1L", "FORM: 02Y1LL"},
+    {"0AA1F15JANJFKLAXLL1", "NO SUCH CLASS"},
     {"0AA/", "A FLIGHT NUMBER"},
     {"0AA1Y15JANJFKLAX", "NN AND THE NUMBER"},
     {SELL, "1 TO 99"},
@@ -198,10 +201,29 @@ static const char *const refusals[][2] = {
     {"*-", "A SURNAME"},
     {"*1", "LIST NAMES FIRST"},
     {"*Z", "NO SUCH DISPLAY"},
-    {"*H", "HISTORY IS NOT OFFERED"},
-    {"4G1*", "SEAT MAPS ARE NOT OFFERED"},
-    {"QC", "QUEUES ARE NOT OFFERED"},
-    {".1HK", "STATUS CHANGES ARE NOT OFFERED"},
+    {"*0", "LIST NAMES FIRST"},
+    {"*H", "RETRIEVE A BOOKING FIRST"},
+    {"-1@", "NONE WITH THAT NUMBER"},
+    {"5A§50@", "NONE WITH THAT NUMBER"},
+    {"4", "FORM: 4G1*"},
+    {"4G*", "THE NUMBER OF A SEGMENT"},
+    {"4G1*", "NO SUCH SEGMENT"},
+    {SELL "1§4G1", "A STAR OR A SLASH"},
+    {SELL "1§4G1/A", "A ROW AND A LETTER"},
+    {SELL "1§4G1/1", "A ROW AND A LETTER"},
+    {SELL "1§4G1/1I", "NO SUCH SEAT"},
+    {SELL "1§4G1/2E", "NO SUCH SEAT"},
+    {SELL "1§4G1/100A", "NO SUCH SEAT"},
+    {SELL "1§4G1/1AB", "MORE SEATS THAN"},
+    {SELL "2§4G1/1AA", "THAT SEAT IS TAKEN"},
+    {"0AA1Y15JANJFKLAXLL1§4G1/1A", "NOT CONFIRMED"},
+    {"Q", "FORM: QC"},
+    {"Q/4", "5, 9 AND 17"},
+    {"QR", "WORK A QUEUE FIRST"},
+    {"QXI", "WORK A QUEUE FIRST"},
+    {".1HK", "NO SUCH SEGMENT"},
+    {SELL "1§.1KL", "FORM: .1HK"},
+    {SELL "1§.1HK", "ONLY KL OR TK"},
     {SELL "1§-RIVERA/ANA§9X§7TAW/§6P§E", "NOTHING WAS DONE, BECAUSE OF: 9X"},
     {SELL "1§-RIVERA/ANA" DETAILS "§E§ZZZ", "NOTHING WAS DONE, BECAUSE OF: ZZZ"},
 };

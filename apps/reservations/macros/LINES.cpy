@@ -1,14 +1,26 @@
 * LINES: routines that build a line of the reply at OUT.
 *
-* Sends the line and starts the next.
+* Sends the line, or in a job prints it, and starts the next.
 SAY      ROUTINE
          LR    R0,OUT
          LA    OUT,CX_LINE
          SR    R0,OUT
-         LR    R1,R0
-         A     R1,CX_SAID
-         ST    R1,CX_SAID
-         REPLY AREA=CX_LINE,LENGTH=(0)
+         L     R1,CX_PRINTER
+         IF    (LTR,R1,R1,Z)
+           LR    R1,R0
+           A     R1,CX_SAID
+           ST    R1,CX_SAID
+           REPLY AREA=CX_LINE,LENGTH=(0)
+         ELSE
+           AH    R0,=Y(L'CX_LINE_PREFIX)
+           STH   R0,CX_LINE_PREFIX
+           LA    R0,CX_LINE_PREFIX
+           LR    R2,R13         The context's save area is in use
+           LR    R13,R1
+           LA    R1,18*4(,R1)
+           PUT   (1),(0)
+           LR    R13,R2
+         ENDIF
          ENDROUT
 *
 * In: R1 a number, R0 the least width. PUTNUM calls it.

@@ -1,39 +1,25 @@
-* SALES: routines that change the inventory for the segment THIS. They
-* need SEATS.
+* SALES: routines that bring a flight into FL_RECORD, to be changed.
 *
-* Reads and holds its flight. Out: condition code zero if it exists.
+* A sell leaves its flight there unwritten, so that an end in the same
+* message need not read it again. RESROUTE writes it otherwise.
+*
+* In: R2 the address of a key outside FL_RECORD. Reads and holds that
+* flight. Out: condition code zero if it exists.
 HOLD_FLIGHT ROUTINE
-         MVC   FL_KEY,SG_FLIGHT
+         IF    (TM,CX_FLAGS,CX_UNWRITTEN,O)
+           CLC   FL_KEY,0(R2)
+           BER   R14
+           PERFORM WRITE_FLIGHT
+         ENDIF
+         MVC   FL_KEY,0(R2)
          MFREAD FLIGHTS,AREA=FL_RECORD,LENGTH=FL_ROOM,HOLD=YES
          ST    R0,CX_FLIGHT_SIZE
          LTR   R15,R15
          ENDROUT
 *
-* In: R2 a CLASS, R3 seats sold, or below zero, given back.
-COUNT_SEATS ROUTINE
-         USING CLASS,R2
-         DO    INF
-           LR    R1,R3
-           AL    R1,CL_SOLD
-           ST    R1,CL_SOLD
-           DOEXIT (CLC,CL_LETTER,EQ,CL_CABIN)
-           SH    R2,=Y(CL_SIZE)
-         ENDDO
-         DROP  R2
+* Keeps R2 and R3.
+WRITE_FLIGHT ROUTINE
+         NI    CX_FLAGS,255-CX_UNWRITTEN
          L     R0,CX_FLIGHT_SIZE
          MFUPDATE FLIGHTS,AREA=FL_RECORD,LENGTH=(0)
          ENDROUT
-*
-* Gives its seats back.
-RETURN_SEATS ROUTINE
-         PERFORM HOLD_FLIGHT
-         BNZ   LOST_FLIGHT
-         LA    R1,SG_CLASS
-         PERFORM FIND_CLASS
-         BNE   LOST_FLIGHT
-         SR    R3,R3
-         IC    R3,SG_SEATS
-         LCR   R3,R3
-         PERFORM COUNT_SEATS
-         ENDROUT
-LOST_FLIGHT ABEND 101           Nothing removes a flight that has sales

@@ -5,14 +5,11 @@
 FIND_CLASS ROUTINE LEAF
          LA    R2,FL_CLASSES
          USING CLASS,R2
-         LH    R0,FL_CLASS_COUNT
-         DO    WHILE=(CLC,CL_LETTER,NE,0(R1))
+         SR    R0,R0
+         IC    R0,FL_CLASS_COUNT
+         DO    WHILE=(SH,R0,=H'1',NM)
+           DOEXIT (CLC,CL_LETTER,EQ,0(R1))
            LA    R2,CL_SIZE(,R2)
-           SH    R0,=H'1'
-           IF    (Z)
-             LTR   R2,R2
-             BR    R14
-           ENDIF
          ENDDO
          ENDROUT
          DROP  R2
@@ -39,3 +36,27 @@ SEATS_LEFT ROUTINE LEAF
          ENDDO
          ENDROUT
          DROP  R3
+*
+* In: R2 a CLASS, R3 seats sold, or below zero, given back.
+COUNT_SEATS ROUTINE LEAF
+         USING CLASS,R2
+         DO    INF
+           LR    R1,R3
+           AL    R1,CL_SOLD
+           ST    R1,CL_SOLD
+           DOEXIT (CLC,CL_LETTER,EQ,CL_CABIN)
+           SH    R2,=Y(CL_SIZE)
+         ENDDO
+         ENDROUT
+         DROP  R2
+*
+* In: R1 the address of a class letter. Out: R0 the seats that can be
+* sold in it: none if the flight is cancelled or has no such class.
+SEATS_ON_SALE ROUTINE
+         PERFORM FIND_CLASS
+         IF    (E),AND,(CLI,FL_STATUS,EQ,FL_OPEN)
+           PERFORM SEATS_LEFT
+         ELSE
+           SR    R0,R0
+         ENDIF
+         ENDROUT

@@ -7,8 +7,9 @@
 * marked, and go back at the end, since an ignore must keep them.
 *
 * In:   CURSOR at the entry.
-* Uses: R4 and R5 the first and last segment, R6 the present one.
+* Uses: R4 and R5 the first and last segment, R6 a count.
          COPY  LAYOUTS
+SALE             EQU   CX_LOCAL,L'SG_SALE
 *
 RESDROP  MODULE
          OI    CX_FLAGS,CX_HOLD_STALE
@@ -19,17 +20,21 @@ RESDROP  MODULE
          IF    (CLI,0(CURSOR),EQ,C'I')
            LA    CURSOR,1(,CURSOR)
            PERFORM READ_END
-           PERFORM CANCEL_ALL
-           IF    (LTR,R6,R6,Z)
+           LA    R4,1
+           LH    R5,WK_SEGMENTS
+           IF    (LTR,R5,R5,Z)
              DECLINE 'THERE IS NO ITINERARY TO CANCEL'
            ENDIF
          ELSE
            PERFORM READ_RANGE
-           PERFORM CANCEL_RANGE
-           IF    (CR,R6,LT,R5)
+           IF    (CH,R5,GT,WK_SEGMENTS)
              DECLINE 'THE ITINERARY HAS NO SUCH SEGMENT'
            ENDIF
          ENDIF
+         DO    UNTIL=(CR,R5,LT,R4)     Backwards, so the numbers stay
+           PERFORM CANCEL
+           BCTR  R5,0
+         ENDDO
          OI    WK_STATE,WK_CHANGED
          IF    (CLI,BK_ITEMS,EQ,0)     Nothing is left to end or ignore
            PERFORM CLEAR_BOOKING
@@ -43,11 +48,18 @@ IGNORE   DS    0H
            MVC   CX_SERIAL,BK_SERIAL   Zero unless it is on file
          ENDIF
          PERFORM READ_END
-         PERFORM CANCEL_ALL     Its marks are forgotten with the rest
+         LA    THIS,BK_ITEMS
+         DO    WHILE=(CLI,IT_SIZE,NE,0)
+           IF    (CLI,IT_TYPE,EQ,IT_SEGMENT),OR,                       X
+               (CLI,IT_TYPE,EQ,IT_SEAT),ANDIF,(CLC,SG_STATUS,EQ,=C'SS')
+             INVOKE RESSTOCK,GIVE_BACK
+           ENDIF
+           NEXTITEM
+         ENDDO
          PERFORM CLEAR_BOOKING
          PERFORM CLEAR_LIST
          NI    CX_FLAGS,255-CX_SHOW_LATER
-         PUT   'IGNORED'
+         PUTS  'IGNORED'
          PERFORM SAY
          IF    (CLC,CX_SERIAL,NE,=F'0')
            HANDOVER RESFIND
@@ -69,38 +81,32 @@ READ_RANGE ROUTINE
          PERFORM READ_END
          ENDROUT
 *
-CANCEL_ALL ROUTINE LEAF
-         LA    R4,1
-         LA    R5,SEGMENT_LIMIT
-         B     CANCEL_RANGE
-*
-* In: R4 and R5, numbered as displayed. Out: R6 how many there were.
-CANCEL_RANGE ROUTINE
-         SR    R6,R6
+* Cancels the segment with the number R5.
+CANCEL   ROUTINE
+         LR    R6,R5
          LA    THIS,BK_ITEMS
-         DO    WHILE=(CLI,IT_SIZE,NE,0)
-           IF    (CLI,IT_TYPE,NE,IT_SEGMENT),OR,                       X
-               (CLC,SG_STATUS,EQ,=C'XX')
-             NEXTITEM
-           ELSE
-             LA    R6,1(,R6)
-             IF    (CR,R6,LT,R4),OR,(CR,R6,GT,R5)
-               NEXTITEM
-             ELSEIF (CLC,SG_STATUS,EQ,=C'SS')
-               PERFORM RETURN_SEATS
-               PERFORM DROP_ITEM
-             ELSE
-               MVC   SG_STATUS,=C'XX'
-               NEXTITEM
-             ENDIF
-           ENDIF
+         DO    INF
+           DOEXIT (CLI,IT_TYPE,EQ,IT_SEGMENT),AND,(SH,R6,=H'1',Z)
+           NEXTITEM
          ENDDO
+         MVC   SALE,SG_SALE
+         SELECT CLC,SG_STATUS,EQ
+         WHEN  (=C'SS',=C'LL',=C'NO')
+           INVOKE RESSTOCK,GIVE_BACK
+           PERFORM DROP_ITEM
+         OTHRWISE
+           MVI   IT_TYPE,IT_CANCELLING
+           OI    WK_STATE,WK_UNSETTLED
+           LH    R1,WK_SEGMENTS
+           BCTR  R1,0
+           STH   R1,WK_SEGMENTS
+         ENDSEL
+         PERFORM VACATE_SEATS
          ENDROUT
 *
          COPY  SCANNING
          COPY  LINES
          COPY  ITEMS
-         COPY  SEATS
-         COPY  SALES
+         COPY  VACATING
          ENDMOD
          END

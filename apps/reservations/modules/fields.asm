@@ -3,6 +3,8 @@
 *   -RIVERA/ANA MS   -2RIVERA/ANA MS/LUIS MR   Names
 *   9212-555-0100    Phone          7TAW/  7TAW10JAN/   Ticketing
 *   6P               Received from  5text               Remark
+*   -2@  91@  51@    Remove the second name, the first phone or remark
+*   91@555-0101      Remove it, and add this one
 *
 * These come in runs, so it goes on to the next entry while that is
 * one of them, which saves a LINK for each.
@@ -19,23 +21,89 @@ RESFIELD MODULE
          DO    INF
            SELECT CLI,0(CURSOR),EQ
            WHEN  (C'-')
-             PERFORM ADD_NAMES
+             LA    R6,IT_NAME
+             PERFORM REMOVE_FIRST
+             IF    (NE)
+               PERFORM ADD_NAMES
+             ENDIF
            WHEN  (C'9')
-             PERFORM ADD_PHONE
+             LA    R6,IT_PHONE
+             PERFORM REMOVE_FIRST
+             IF    (NE)
+               PERFORM ADD_PHONE
+             ENDIF
            WHEN  (C'7')
              PERFORM SET_TICKETING
            WHEN  (C'6')
              PERFORM SET_RECEIVED
            WHEN  (C'5')
-             PERFORM READ_TEXT
-             LA    R1,IT_REMARK
-             PERFORM ADD_TEXT
+             LA    R6,IT_REMARK
+             PERFORM REMOVE_FIRST
+             IF    (NE)
+               PERFORM READ_TEXT
+               LA    R1,IT_REMARK
+               PERFORM ADD_TEXT
+             ENDIF
            OTHRWISE
              B     ACCEPT
            ENDSEL
            LA    CURSOR,1(,CURSOR)     Past ENTRY_END
            ST    CURSOR,CX_ENTRY
          ENDDO
+*
+* If a number and an at sign come next, removes that item of type R6.
+* Out: condition code equal if that was the whole entry; or else CURSOR
+* just before what is to be added.
+REMOVE_FIRST ROUTINE LEAF
+         CLI   2(CURSOR),C'@'
+         BE    REMOVE
+         CLI   3(CURSOR),C'@'
+         BNER  R14
+         CLI   2(CURSOR),C'0'
+         BLR   R14
+REMOVE   ROUTINE
+         CLI   1(CURSOR),C'0'
+         BLR   R14
+         LA    CURSOR,1(,CURSOR)
+         PERFORM READ_NUMBER
+         IF    (CLI,0(CURSOR),NE,C'@')
+           MISTAKE 'A NUMBER COMES BEFORE THE @'
+         ENDIF
+         LR    R4,R1
+         SR    R5,R5            How many there were
+         LA    THIS,BK_ITEMS
+         DO    WHILE=(CLI,IT_SIZE,NE,0)
+           EX    R6,COMPARE_TYPE
+           IF    (E)
+             LA    R5,1(,R5)
+             IF    (CR,R5,EQ,R4)
+               PERFORM DROP_ITEM
+               ITERATE
+             ENDIF
+           ENDIF
+           NEXTITEM
+         ENDDO
+         IF    (LTR,R4,R4,Z),OR,(CR,R4,GT,R5)
+           DECLINE 'THE BOOKING HAS NONE WITH THAT NUMBER'
+         ENDIF
+         OI    WK_STATE,WK_CHANGED
+         BCTR  R5,0
+         IF    (CH,R6,EQ,=Y(IT_NAME))
+           STH   R5,WK_NAMES
+           OI    WK_STATE,WK_RENAMED
+         ELSEIF (CH,R6,EQ,=Y(IT_PHONE)),AND,(LTR,R5,R5,Z)
+           NI    WK_STATE,255-WK_PHONED
+         ENDIF
+         IF    (CLI,BK_ITEMS,EQ,0)     Nothing is left to end or ignore
+           PERFORM CLEAR_BOOKING
+         ENDIF
+         LR    R4,CURSOR
+         LA    CURSOR,1(,CURSOR)
+         PERFORM SKIP_BLANKS
+         IF    (NE)
+           LR    CURSOR,R4
+         ENDIF
+         ENDROUT
 *
 ADD_NAMES ROUTINE
          LA    CURSOR,1(,CURSOR)

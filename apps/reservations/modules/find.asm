@@ -2,8 +2,9 @@
 *
 *   *ABCDEF      By locator
 *   *-RIVERA     By name, which RESNAMES looks up
-*   *2           From the list that RESNAMES gave
+*   *2           From the list that RESNAMES gave; *0 for more of it
 *   *A  *I  *N   Display all, the itinerary, or the names
+*   *H           Display the history
 *
 * In:   CURSOR at the entry or else, from another module, CX_SERIAL.
 * Out:  the booking, which RESSHOW then displays.
@@ -13,11 +14,15 @@
 RESFIND  MODULE
          L     R3,CX_SERIAL
          IF    (LTR,R3,R3,NZ)
+           IF    (TM,CX_FLAGS,CX_CLEAR_LATER,O)
+             INVOKE RESCLEAR    It may change this very booking
+             L     R3,CX_SERIAL
+           ENDIF
            XC    CX_SERIAL,CX_SERIAL
            B     RETRIEVE
          ENDIF
          LA    CURSOR,1(,CURSOR)
-         IF    (CLI,0(CURSOR),EQ,C'-')
+         IF    (CLI,0(CURSOR),EQ,C'-'),OR,(CLI,0(CURSOR),EQ,C'0')
            HANDOVER RESNAMES
          ELSEIF (CLI,0(CURSOR),GE,C'0')
            PERFORM READ_LIST_LINE
@@ -44,7 +49,12 @@ DISPLAY  DS    0H
          WHEN  (C'N')
            MVI   CX_SHOW,SHOW_NAMES
          WHEN  (C'H')
-           DECLINE 'HISTORY IS NOT OFFERED'
+           LA    CURSOR,1(,CURSOR)
+           PERFORM READ_END
+           IF    (TM,WK_STATE,WK_FILED,Z)
+             DECLINE 'RETRIEVE A BOOKING FIRST, LIKE *ABCDEF'
+           ENDIF
+           HANDOVER RESHIST
          OTHRWISE
            MISTAKE 'THERE IS NO SUCH DISPLAY'
          ENDSEL
@@ -95,7 +105,7 @@ READ_LIST_LINE ROUTINE
          L     R3,WK_LINES-4(R1)
          ENDROUT
 *
-* Makes the record just read the booking in hand, with today's times.
+* Makes the record just read the booking in hand.
 TAKE_IN_HAND ROUTINE
          MVI   WK_STATE,WK_FILED+WK_PHONED+WK_TICKETED
          PERFORM READ_SECRET
@@ -108,11 +118,6 @@ TAKE_IN_HAND ROUTINE
              LA    R4,1(,R4)
            ELSEIF (CLI,IT_TYPE,EQ,IT_SEGMENT)
              LA    R5,1(,R5)
-             MVC   FL_KEY,SG_FLIGHT
-             MFREAD FLIGHTS,AREA=FL_RECORD,LENGTH=FL_ROOM
-             IF    (LTR,R15,R15,Z)
-               MVC   SG_TIMES,FL_TIMES
-             ENDIF
            ENDIF
            NEXTITEM
          ENDDO

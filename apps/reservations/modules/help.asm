@@ -19,14 +19,6 @@ RESHELP  MODULE
          IF    (CLC,0(4,CURSOR),EQ,=C'HELP')
            LA    CURSOR,3(,CURSOR)
          ELSE
-           SELECT CLI,0(CURSOR),EQ
-           WHEN  (C'4')
-             DECLINE 'SEAT MAPS ARE NOT OFFERED. TYPE HELP'
-           WHEN  (C'Q')
-             DECLINE 'QUEUES ARE NOT OFFERED. TYPE HELP'
-           WHEN  (C'.')
-             DECLINE 'STATUS CHANGES ARE NOT OFFERED. TYPE HELP'
-           ENDSEL
            IF    (CLI,0(CURSOR),NE,C'H'),AND,(CLI,0(CURSOR),NE,C'?')
              B     UNKNOWN
            ENDIF
@@ -47,7 +39,7 @@ EXPLAIN  L     R4,CX_ENTRY
            LA    R5,TABLE
            DO    WHILE=(CLI,0(R5),NE,0)
              IF    (CLC,0(1,R5),EQ,0(R4))
-               PUT   'FORM: '
+               PUTS  'FORM: '
                PERFORM SHOW_ROW
              ENDIF
              LA    R5,ROW_SIZE(,R5)
@@ -62,7 +54,7 @@ EXPLAIN  L     R4,CX_ENTRY
            LA    R1,1(,R1)
          ENDDO
          IF    (CR,R4,NE,R1),OR,(C,CURSOR,LT,CX_END)
-           PUT   'NOTHING WAS DONE, BECAUSE OF: '
+           PUTS  'NOTHING WAS DONE, BECAUSE OF: '
            LR    R1,R4
            LR    R0,CURSOR
            SR    R0,R4
@@ -75,7 +67,7 @@ EXPLAIN  L     R4,CX_ENTRY
          B     ACCEPT
 *
 SHOW_ROW ROUTINE
-         PUT   1(R5),ROW_SIZE-1
+         PUTS  1(R5),ROW_SIZE-1
          PERFORM SAY
          ENDROUT
 *
@@ -85,19 +77,30 @@ TABLE    DS    0C
                'FROM A TIME ON; WITH SEATS IN A CLASS'
          HELPLINE '1','1*','MORE FLIGHTS'
          HELPLINE '0','02Y1','SELL: 0, SEATS, CLASS, LINE'
+         HELPLINE '0','02Y1*','SELL THE LINE AND ITS CONNECTION'
          HELPLINE '0','0AA1Y15JANJFKLAXNN2','SELL BY FLIGHT; NN, SEATS'
+         HELPLINE '0','02Y1LL','WAITLIST; OR LL IN PLACE OF NN'
          HELPLINE '-','-RIVERA/ANA MS','NAME'
          HELPLINE '-','-2RIVERA/ANA/LUIS','TWO NAMES WITH ONE SURNAME'
-         HELPLINE '9','9212-555-0100','PHONE'
+         HELPLINE '-','-2@  -2@LEE/KIM','REMOVE NAME 2; REPLACE IT'
+         HELPLINE '9','9212-555-0100  91@','PHONE; REMOVE THE FIRST'
          HELPLINE '7','7TAW/  7TAW10JAN/','TICKETING: NOW; ON A DATE'
          HELPLINE '6','6P','RECEIVED FROM (P: THE PASSENGER)'
-         HELPLINE '5','5ANY TEXT','REMARK'
+         HELPLINE '5','5ANY TEXT  51@','REMARK; REMOVE THE FIRST'
          HELPLINE 'E','E  ER','END; END AND SHOW THE BOOKING'
          HELPLINE 'I','I  IR','IGNORE; IGNORE AND RETRIEVE AGAIN'
          HELPLINE '*','*ABCDEF','RETRIEVE BY LOCATOR'
-         HELPLINE '*','*-RIVERA  *2','RETRIEVE BY NAME; FROM THE LIST'
-         HELPLINE '*','*A  *I  *N','SHOW ALL; THE ITINERARY; THE NAMES'
+         HELPLINE '*','*-RIVERA  *-RIVERA/AN','RETRIEVE BY NAME'
+         HELPLINE '*','*2  *0','A LINE OF THE LIST; MORE NAMES'
+         HELPLINE '*','*A  *I  *N  *H',                                X
+               'SHOW ALL; ITINERARY; NAMES; HISTORY'
          HELPLINE 'X','X2  X1-3  XI','CANCEL ONE SEGMENT; SEVERAL; ALL'
+         HELPLINE '.','.1HK','CONFIRM SEGMENT 1 AFTER KL OR TK'
+         HELPLINE '4','4G1*','SEAT MAP OF SEGMENT 1'
+         HELPLINE '4','4G1/12A  4G1/12A12B','ASSIGN ITS SEATS'
+         HELPLINE '4','4GX1','RELEASE ITS SEATS'
+         HELPLINE 'Q','QC  Q/17','COUNT THE QUEUES; WORK ONE'
+         HELPLINE 'Q','QR  QN  QXI','REMOVE AND GO ON; SKIP; LEAVE'
          HELPLINE ' ','6P\E','JOINED ENTRIES: ALL OR NOTHING'
          DC    X'00'
 *

@@ -1,7 +1,8 @@
 * RESLIST: transaction FLIGHTS, the flights on sale. Reenterable.
 *
-* Lists them in key order from the business date for one year, which
-* is as far as a date like 15JAN reaches.
+* Lists the legs in key order from the business date for one year,
+* which is as far as a date like 15JAN reaches, with the seats left in
+* Y or, without that class, in the first.
 *
 * In:   nothing, or the last line of the previous reply.
 * Out:  lines like AA 1 2013-01-15 JFK LAX 255; none at the end.
@@ -30,7 +31,7 @@ RESLIST  MODULE FIRST=YES
            DOEXIT (LTR,R15,R15,NZ)
            LOADDATE R1,FL_DATE
            DOEXIT (CR,R1,GE,R4)
-           IF    (CLI,FL_STATUS,EQ,FL_OPEN)
+           IF    (CLI,FL_STATUS,EQ,FL_OPEN),AND,(CLI,FL_STOPS,EQ,0)
              PERFORM SHOW_FLIGHT
              BCTR  R6,0
            ENDIF
@@ -106,9 +107,9 @@ READ_DATE_PART ROUTINE
 SHOW_FLIGHT ROUTINE
          PERFORM SPLIT_DATE
          LR    R5,R1
-         PUT   FL_CARRIER,3
+         PUTS  FL_CARRIER,3
          IF    (CLI,FL_CARRIER+2,NE,C' ')
-           PUT   ' '
+           PUTS  ' '
          ENDIF
          LH    R1,FL_NUMBER
          PUTNUM
@@ -118,18 +119,22 @@ SHOW_FLIGHT ROUTINE
            LA    R1,1(,R1)
          ENDIF
          PUTNUM WIDTH=5
-         PUT   '-'
+         PUTS  '-'
          LR    R1,R3
          PERFORM PUT_TWO_DIGITS
-         PUT   '-'
+         PUTS  '-'
          LR    R1,R5
          PERFORM PUT_TWO_DIGITS
-         PUT   ' '
-         PUT   FL_ORIGIN,3
-         PUT   ' '
-         PUT   FL_DESTINATION,3
-         PUT   ' '
-         LA    R2,FL_CLASSES
+         PUTS  ' '
+         PUTS  FL_ORIGIN,3
+         PUTS  ' '
+         PUTS  FL_DESTINATION,3
+         PUTS  ' '
+         LA    R1,=C'Y'
+         PERFORM FIND_CLASS
+         IF    (NE)
+           LA    R2,FL_CLASSES
+         ENDIF
          PERFORM SEATS_LEFT
          LR    R1,R0
          PUTNUM

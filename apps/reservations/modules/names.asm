@@ -2,19 +2,25 @@
 *
 *   *-RIVERA     By surname
 *   *-RIVERA/A   And by the start of the given name
+*   *0           Go on with the search
 *
 * The index has only the start of a surname, so each booking that it
 * points to is read and compared in full.
 *
-* In:   CURSOR at the hyphen.
+* In:   CURSOR at the hyphen or the zero.
 * Out:  one match, for RESFIND to retrieve; or a numbered list.
 * Uses: R4 and R5 for locators, R6 a count.
          COPY  LAYOUTS
 MATCH_LIMIT      EQU   20       Lines in a list
 SEARCH_LIMIT     EQU   4        Keeps a message within its CPU time
-WANTED           EQU   FL_CLASSES,1    Plain, with a slash; 0 ends it
+BROWSE_LIMIT     EQU   2000     Bookings that one entry looks through
+*
+* After the serial numbers of the lines, the work area has the search.
+RESUME           EQU   WK_LINES+4*MATCH_LIMIT,4   The last one examined
+HAS_MORE         EQU   RESUME+4,1      Nonzero if the search stopped
+WANTED           EQU   HAS_MORE+1,1    Plain, with a slash; 0 ends it
 WANTED_LIMIT     EQU   80
-HAS_MORE         EQU   CX_LOCAL,1      Nonzero if the search stopped
+IS_FIRST_PAGE    EQU   CX_LOCAL,1
 *
 RESNAMES MODULE
          LH    R1,CX_SEARCHES
@@ -23,39 +29,53 @@ RESNAMES MODULE
          ENDIF
          LA    R1,1(,R1)
          STH   R1,CX_SEARCHES
-         PERFORM READ_WANTED
+         IF    (CLI,0(CURSOR),EQ,C'-')
+           MVI   IS_FIRST_PAGE,1
+           PERFORM CLEAR_LIST
+           MVI   WK_LIST_KIND,WK_NAME_LIST
+           PERFORM READ_WANTED
+         ELSE
+           MVI   IS_FIRST_PAGE,0
+           LA    CURSOR,1(,CURSOR)
+           PERFORM READ_END
+           IF    (CLI,WK_LIST_KIND,NE,WK_NAME_LIST)
+             DECLINE 'LIST NAMES FIRST, LIKE *-RIVERA'
+           ELSEIF (CLI,HAS_MORE,EQ,0)
+             DECLINE 'NO MORE BOOKINGS HAVE THAT NAME'
+           ENDIF
+         ENDIF
          TM    WK_STATE,WK_CHANGED
          BO    UNFINISHED
-         PERFORM CLEAR_LIST
-         MVI   WK_LIST_KIND,WK_NAME_LIST
          PERFORM SEARCH
-         IF    (CLC,WK_LINE_COUNT,EQ,=H'0')
-           IF    (CLI,HAS_MORE,NE,0)
-             DECLINE 'TOO MANY HAVE THAT SURNAME. USE THE LOCATOR'
+         IF    (CLI,IS_FIRST_PAGE,NE,0),AND,(CLI,HAS_MORE,EQ,0)
+           IF    (CLC,WK_LINE_COUNT,EQ,=H'0')
+             DECLINE 'NO BOOKING HAS THAT NAME'
+           ELSEIF (CLC,WK_LINE_COUNT,EQ,=H'1')
+             MVC   CX_SERIAL,WK_LINES
+             PERFORM CLEAR_LIST
+             HANDOVER RESFIND
            ENDIF
-           DECLINE 'NO BOOKING HAS THAT NAME'
-         ENDIF
-         IF    (CLC,WK_LINE_COUNT,EQ,=H'1'),AND,(CLI,HAS_MORE,EQ,0)
-           MVC   CX_SERIAL,WK_LINES
-           PERFORM CLEAR_LIST
-           HANDOVER RESFIND
          ENDIF
          PERFORM READ_SECRET
          SR    R6,R6
          DO    WHILE=(CH,R6,LT,WK_LINE_COUNT)
            PERFORM SHOW_MATCH
          ENDDO
+         IF    (LTR,R6,R6,NZ)
+           PUTS  'CHOOSE ONE BY ITS LINE, LIKE *1'
+         ELSE
+           PUTS  'NONE IN THIS PART OF THE FILE'
+         ENDIF
+         PERFORM SAY
          IF    (CLI,HAS_MORE,NE,0)
-           PUT   'THERE MAY BE MORE. ADD A GIVEN NAME: *-RIVERA/ANA'
+           PUTS  'MORE: *0'
            PERFORM SAY
          ENDIF
-         PUT   'CHOOSE ONE BY ITS LINE, LIKE *1'
-         PERFORM SAY
          PERFORM CLEAR_BOOKING
          NI    CX_FLAGS,255-CX_SHOW_LATER
          B     ACCEPT
 *
-* Out: WANTED and NX_SURNAME.
+* Out: WANTED.
 READ_WANTED ROUTINE
          SR    R1,R1
          SR    R3,R3            Its length
@@ -85,15 +105,16 @@ READ_WANTED ROUTINE
          MVI   0(R1),0
          CLI   WANTED,C'/'
          BE    BAD_NAME
-         LA    R2,WANTED
-         PERFORM INDEX_SURNAME
          ENDROUT
 BAD_NAME MISTAKE 'A SURNAME FOLLOWS THE *-'
 *
-* Out: the matches in WK_LINES, and HAS_MORE.
+* Out: the matches after RESUME in WK_LINES, and HAS_MORE.
 SEARCH   ROUTINE
          MVI   HAS_MORE,1
-         XC    NX_SERIAL,NX_SERIAL
+         XC    WK_LINE_COUNT,WK_LINE_COUNT
+         LA    R2,WANTED
+         PERFORM INDEX_SURNAME
+         MVC   NX_SERIAL,RESUME
          DO    FROM=(R6,BROWSE_LIMIT)
            MFBROWSE NAMES,AREA=NX_RECORD,LENGTH=NX_SIZE,FROM=NEXT,     X
                MATCH=L'NX_SURNAME
@@ -113,6 +134,7 @@ SEARCH   ROUTINE
              L     R0,NX_SERIAL
              ST    R0,WK_LINES-4(R1)
            ENDIF
+           MVC   RESUME,NX_SERIAL
          ENDDO
          ENDROUT
 *
@@ -154,9 +176,9 @@ SHOW_MATCH ROUTINE
          PERFORM MAKE_LOCATOR
          LR    R1,R6
          PUTNUM WIDTH=2
-         PUT   ' '
-         PUT   WK_LOCATOR,6
-         PUT   ' '
+         PUTS  ' '
+         PUTS  WK_LOCATOR,6
+         PUTS  ' '
          LA    THIS,BK_ITEMS
          DO    WHILE=(CLI,IT_SIZE,NE,0)
            DOEXIT (CLI,IT_TYPE,EQ,IT_SEGMENT)
@@ -165,14 +187,15 @@ SHOW_MATCH ROUTINE
          IF    (CLI,IT_SIZE,NE,0)
            PERFORM PUT_SEGMENT
          ELSE
-           PUT   'NO ITINERARY          '
+           PUTS  'NO ITINERARY          '
          ENDIF
-         PUT   ' '
+         PUTS  ' '
          PERFORM FIND_PASSENGER
          PERFORM PUT_ITEM_TEXT
          PERFORM SAY
          ENDROUT
 *
+         COPY  SCANNING
          COPY  CALENDAR
          COPY  LINES
          COPY  TIMES

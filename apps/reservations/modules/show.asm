@@ -3,11 +3,14 @@
 * In:   CX_SHOW, the parts to display.
 * Uses: R4 the type of item being shown, R5 its routine, R6 a count.
          COPY  LAYOUTS
+SEATS_WIDTH      EQU   64
+SEGMENT          EQU   CX_LOCAL,4
+SALE             EQU   CX_LOCAL+4,L'SG_SALE
 *
 RESSHOW  MODULE
          IF    (TM,CX_SHOW,SHOW_DETAILS,O),AND,(TM,WK_STATE,WK_FILED,O)
-           PUT   'LOCATOR '
-           PUT   WK_LOCATOR,6
+           PUTS  'LOCATOR '
+           PUTS  WK_LOCATOR,6
            PERFORM SAY
          ENDIF
          IF    (TM,CX_SHOW,SHOW_NAMES,O)
@@ -15,7 +18,7 @@ RESSHOW  MODULE
            LA    R5,SHOW_NAME
            PERFORM SHOW_EACH
            IF    (LTR,R6,R6,Z)
-             PUT   'NO NAMES'
+             PUTS  'NO NAMES'
              PERFORM SAY
            ENDIF
          ENDIF
@@ -25,12 +28,14 @@ RESSHOW  MODULE
            LA    R5,SHOW_SEGMENT
            PERFORM SHOW_EACH
            IF    (LTR,R6,R6,Z)
-             PUT   'NO ITINERARY'
+             PUTS  'NO ITINERARY'
              PERFORM SAY
            ENDIF
          ENDIF
          IF    (TM,CX_SHOW,SHOW_DETAILS,O)
            LA    R5,SHOW_DETAIL
+           LA    R4,IT_FLOWN
+           PERFORM SHOW_EACH
            LA    R4,IT_PHONE
            PERFORM SHOW_EACH
            LA    R4,IT_TICKETING
@@ -60,55 +65,60 @@ SHOW_NAME ROUTINE
          LA    R6,1(,R6)
          LR    R1,R6
          PUTNUM WIDTH=2
-         PUT   '.'
+         PUTS  '.'
          PERFORM PUT_ITEM_TEXT
          PERFORM SAY
          ENDROUT
 *
 SHOW_SEGMENT ROUTINE
-         IF    (CLC,SG_STATUS,NE,=C'XX')
-           LA    R6,1(,R6)
-           LR    R1,R6
-           PUTNUM WIDTH=2
-           PUT   ' '
-           PERFORM PUT_SEGMENT
-           PUT   ' '
-           PUT   SG_STATUS,2
-           SR    R1,R1
-           IC    R1,SG_SEATS
-           PUTNUM
-           LH    R1,SG_DEPARTS
-           PERFORM PUT_TIME
-           LH    R1,SG_ARRIVES
-           PERFORM PUT_TIME
+         LA    R6,1(,R6)
+         LR    R1,R6
+         PUTNUM WIDTH=2
+         PUTS  ' '
+         PERFORM PUT_WHOLE_SEGMENT
+         PERFORM SAY
+         ST    THIS,SEGMENT
+         PERFORM SHOW_SEATS
+         L     THIS,SEGMENT
+         ENDROUT
+*
+* Shows the seats of SEGMENT, if it has any.
+SHOW_SEATS ROUTINE
+         MVC   SALE,SG_SALE
+         LA    THIS,BK_ITEMS
+         DO    WHILE=(CLI,IT_SIZE,NE,0)
+           IF    (CLI,IT_TYPE,EQ,IT_SEAT),AND,(CLC,SG_SALE,EQ,SALE)
+             LA    R1,CX_LINE+SEATS_WIDTH
+             IF    (CR,OUT,GT,R1)
+               PERFORM SAY
+             ENDIF
+             LA    R1,CX_LINE
+             IF    (CR,OUT,EQ,R1)
+               PUTS  '   SEATS'
+             ENDIF
+             PUTS  ' '
+             PERFORM PUT_SEAT
+             IF    (CLC,SG_STATUS,EQ,=C'NO')
+               PUTS  '/NO'
+             ENDIF
+           ENDIF
+           NEXTITEM
+         ENDDO
+         LA    R1,CX_LINE
+         IF    (CR,OUT,NE,R1)
            PERFORM SAY
          ENDIF
          ENDROUT
 *
 SHOW_DETAIL ROUTINE
-         SELECT CLI,IT_TYPE,EQ
-         WHEN  (IT_PHONE)
-           PUT   'PHONE '
-           PERFORM PUT_ITEM_TEXT
-         WHEN  (IT_REMARK)
-           PUT   'REMARK '
-           PERFORM PUT_ITEM_TEXT
-         WHEN  (IT_RECEIVED)
-           PUT   'RECEIVED FROM '
-           PERFORM PUT_ITEM_TEXT
-         WHEN  (IT_TICKETING)
-           PUT   'TICKETING TAW'
-           LOADDATE R1,IT_TICKET_DATE
-           IF    (NZ)
-             PERFORM PUT_DATE
-           ENDIF
-           PUT   '/'
-         ENDSEL
+         PERFORM PUT_ITEM
          PERFORM SAY
          ENDROUT
 *
          COPY  CALENDAR
          COPY  LINES
          COPY  TIMES
+         COPY  PLACES
+         COPY  DESCRIBE
          ENDMOD
          END

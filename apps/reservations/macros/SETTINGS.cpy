@@ -1,0 +1,11 @@
+* SETTINGS: reads what the carrier has chosen.
+HOLD_DEFAULT     EQU   900      Seconds
+*
+* Out: ST_RECORD.
+READ_SETTINGS ROUTINE
+         XC    ST_RECORD(ST_SIZE),ST_RECORD
+         MVC   ST_KEY,=CL8'SETTINGS'
+         MVI   ST_VERSION,LAYOUT_VERSION
+         MVC   ST_HOLD_SECONDS,=A(HOLD_DEFAULT)
+         MFREAD CONTROL,AREA=ST_RECORD,LENGTH=ST_SIZE
+         ENDROUT
