@@ -41,10 +41,13 @@ Test(tool, import_reports_and_is_safe_to_repeat) {
     assert_contains(import_text(agent, HEADER "2013-01-15,AA,1,JFK,LAX,9:30,13:00,20", NULL).out,
                     "1 changed");
     cr_assert_eq(seats_left(agent, AA_1), 18);
-    assert_contains(accepted(agent, trip.text), "HK2  930A  100P");
+    while (send_text(agent, "CATCHUP", "").return_code) {
+    }
+    assert_contains(accepted(agent, trip.text), "TK2  930A  100P");
     assert_contains(import_text(agent, HEADER "2013-01-15,AA,1,JFK,LAX,9:30,13:00,1", NULL).err,
                     AA_1 " has sold more than its new seats");
     cr_assert_eq(seats_left(agent, AA_1), 0);
+    cr_assert_eq(import_text(agent, HEADER "2013-01-15,AA,1,JFK,LAX,9:30,13:00,2", NULL).status, 0);
     desk_close(agent);
 }
 

@@ -433,6 +433,7 @@ NOT_LETTERS DC 193X'01',9X'00',7X'01',9X'00',8X'01',8X'00',22X'01'
 NOT_CODES DC   193X'01',9X'00',7X'01',9X'00',8X'01',8X'00',6X'01'
          DC    10X'00',6X'01'
 *
+         DROP  THIS
          COPY  SEATS
          COPY  SALES
          COPY  USAGE

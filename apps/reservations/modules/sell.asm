@@ -187,6 +187,7 @@ READ_DIRECT_SELL ROUTINE
          LR    R4,R1
          ENDROUT
 *
+         DROP  R6
          COPY  SCANNING
          COPY  CALENDAR
          COPY  TRAVEL
