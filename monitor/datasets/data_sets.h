@@ -5,6 +5,7 @@
 #pragma once
 
 #include "monitor/datasets/dd.h"
+#include "monitor/datasets/host_worker.h"
 #include "monitor/datasets/printer.h"
 #include "monitor/datasets/text_input.h"
 #include "monitor/supervisor/supervisor.h"
@@ -28,6 +29,7 @@ typedef struct {
     bool obey_carriage_control; // In files that are printed.
     FILE *log;
     const char *missing_dd_advice; // Ends the message IEC130I; may be NULL.
+    host_worker *worker;           // For stored data sets; with NULL, the caller's thread waits.
 } data_sets_options;
 
 data_sets *data_sets_new(access_methods *methods, const job_step *step,

@@ -1,0 +1,1 @@
+tp360_library(catalog base link jcl datasets steps lib::xxhash)

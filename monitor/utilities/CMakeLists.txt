@@ -1,0 +1,1 @@
+tp360_library(utilities base asm link jcl datasets catalog)
