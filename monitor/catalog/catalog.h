@@ -8,7 +8,7 @@
 
 #include "monitor/jcl/jcl.h"
 
-typedef struct catalog catalog;
+typedef struct data_catalog data_catalog;
 
 // All that it points to outlives the catalog. A limit of 0 is the default.
 typedef struct {
@@ -20,11 +20,11 @@ typedef struct {
 } catalog_options;
 
 // Makes its folders if they are missing. Returns NULL if it cannot.
-catalog *catalog_open(const catalog_options *options, failure *why);
-void catalog_close(catalog *self);
+data_catalog *data_catalog_open(const catalog_options *options, failure *why);
+void data_catalog_close(data_catalog *self);
 
 // For jcl_read: JCLLIB's libraries, SYS1.PROCLIB, SYS2.PROCLIB and the supplied procedures.
-const jcl_libraries *catalog_libraries(const catalog *self);
+const jcl_libraries *catalog_libraries(const data_catalog *self);
 
 // ---- Volumes. Which of them are mounted, and on how many units, is for the initiators to know.
 
@@ -36,7 +36,7 @@ typedef struct {
 // The volumes that must be mounted, a unit each, in order of first use: those named for a removable
 // unit, those named that have a folder, and those that hold the job's cataloged data sets. Any
 // other VOL=SER means public storage. The caller frees the array.
-volume_need *catalog_job_volumes(const catalog *self, const jcl_job *job, size_t *count);
+volume_need *catalog_job_volumes(const data_catalog *self, const jcl_job *job, size_t *count);
 
 // For MOUNT: checks the serial, and makes the volume's folder if it is new.
-bool catalog_prepare_volume(const catalog *self, const char *serial, failure *why);
+bool catalog_prepare_volume(const data_catalog *self, const char *serial, failure *why);

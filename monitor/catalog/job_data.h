@@ -29,7 +29,7 @@ typedef struct {
 
 // All that it points to outlives the job's data.
 typedef struct {
-    const catalog *catalog;
+    const data_catalog *catalog;
     const jcl_job *job;
     // An existing folder of this job's own, best under the data folder, for SYSOUT and for
     // temporary and unfinished data sets. The caller removes it, after a crash too.
