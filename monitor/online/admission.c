@@ -4,6 +4,7 @@
 #include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
+#include "monitor/online/start_queue.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -83,10 +84,8 @@ void transaction_retire(transaction *self) {
     }
     region->admitted_count--;
     region->admitted_bytes -= queued_bytes(self);
-    if (self->peer) {
-        self->peer->count--;
-        self->peer->bytes -= queued_bytes(self);
-    }
+    self->peer->admitted_count--;
+    self->peer->admitted_bytes -= queued_bytes(self);
     recycle(self);
 }
 
@@ -106,10 +105,8 @@ static bool enqueue(online *region, transaction *self) {
     }
     region->admitted_count++;
     region->admitted_bytes += queued_bytes(self);
-    if (self->peer) {
-        self->peer->count++;
-        self->peer->bytes += queued_bytes(self);
-    }
+    self->peer->admitted_count++;
+    self->peer->admitted_bytes += queued_bytes(self);
     if (before)
         before->next_of_terminal = self;
     else
@@ -172,7 +169,7 @@ static void describe(transaction *self, code_state *code, const sender *from,
 void admit_timed_transaction(online *self, code_state *code) {
     transaction *timed = transaction_new(self);
     timed->input.length = 0;
-    timed->peer = NULL;
+    timed->peer = &self->timed_work;
     describe(timed, code, &(sender){0}, &(wire_request)TP360__V1__REQUEST__INIT);
     enqueue(self, timed);
 }
@@ -222,33 +219,30 @@ static void explain_unknown_code(const application *app, const permissions *may,
 
 static const char too_many[] = "too many requests are waiting; send it again later";
 
-const char *online_busy_reason(const online *self) {
+static const char *reason_to_take_none(const online *self) {
     const online_limits *limits = &self->options.limits;
     if (self->draining)
         return "the service is stopping";
     if (self->admitted_count >= limits->queued_requests ||
         self->admitted_bytes >= (size_t)limits->queued_kb * 1024)
         return too_many;
-    const transaction *oldest = self->startable.first;
-    if (oldest && self->now_ns - oldest->startable_ns > limits->queue_wait_ms * NS_PER_MS)
-        return too_many;
     return NULL;
 }
 
-// A peer may take as much as it leaves free, so however many flood, there is room for one more.
-static bool has_used_its_share(const online *self, const peer_load *peer) {
-    const online_limits *limits = &self->options.limits;
-    return peer->count + self->admitted_count >= limits->queued_requests ||
-           peer->bytes + self->admitted_bytes >= (size_t)limits->queued_kb * 1024;
+const char *online_busy_reason(const online *self) {
+    const char *reason = reason_to_take_none(self);
+    if (!reason && self->first_peer && peer_queue_is_slow(self, self->first_peer))
+        return too_many;
+    return reason;
 }
 
 // Returns false with the reply's status and message set.
 static bool admit(online *self, code_state *code, const sender *from, const wire_request *request,
                   wire_reply *reply, failure *why) {
-    peer_load *peer = &self->peers[from->peer * 0x9E3779B97F4A7C15U >> (64 - PEER_SLOT_BITS)];
-    const char *busy = online_busy_reason(self);
-    if (!busy && has_used_its_share(self, peer))
-        busy = "too many requests of this connection are waiting; send it again later";
+    peer_load *peer = peer_for(self, from->peer);
+    const char *busy = reason_to_take_none(self);
+    if (!busy && (peer_has_used_its_share(self, peer) || peer_queue_is_slow(self, peer)))
+        busy = too_many;
     if (!busy) {
         transaction *added = transaction_new(self);
         if (!take_input(added, request, why)) {

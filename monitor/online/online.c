@@ -3,16 +3,23 @@
 
 #include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
+#include "monitor/online/batch_unit.h"
+#include "monitor/online/start_queue.h"
 #include "monitor/online/views.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 enum {
-    RUNNING_LIMIT_BYTES = 4 << 20, // Of messages and work areas in main storage.
     OUTBOX_LIMIT_BYTES = 32 << 20,
     STARTS_PER_TURN = 256,
     DISPATCH_INSTRUCTIONS = 200000,
+    LOWEST_ON_LINE_PRIORITY = 8,
+    // A request that arrives waits for the rest of a background turn, so those are short until
+    // there has been none for a while.
+    BRIEF_BACKGROUND_INSTRUCTIONS = 20000,
+    IDLE_BACKGROUND_INSTRUCTIONS = 500000,
+    IDLE_AFTER_MS = 20,
     SLOW_LOG_PAUSE_MS = 100,
 };
 
@@ -108,7 +115,8 @@ void online_destroy(online *self) {
     self->closing = true;
     if (self->step)
         step_destroy(self->step);
-    for (transaction *left; (left = queue_take(&self->startable));)
+    batch_units_poll(self);
+    for (transaction *left; (left = take_startable(self));)
         transaction_retire(left);
     free_spare_transactions(self);
     key_table_free(&self->busy_terminals);
@@ -126,25 +134,35 @@ void online_destroy(online *self) {
 }
 
 static bool may_start(const online *self) {
-    return self->startable.first &&
-           self->running_count < self->options.limits.running_transactions &&
-           self->running_bytes < RUNNING_LIMIT_BYTES &&
-           outbox_bytes(&self->replies) < OUTBOX_LIMIT_BYTES &&
+    return any_is_startable(self) && outbox_bytes(&self->replies) < OUTBOX_LIMIT_BYTES &&
            store_has_room(self->options.master);
 }
 
 // Each task is dispatched as soon as it is attached, so that the next one reuses its storage while
 // that is in the cache. Once a task outlasts a dispatch the rest are attached together instead, or
-// each would wait for a turn of that task.
-static bool run_tasks(online *self) {
+// each would wait for a turn of that task. Returns whether there was on-line work.
+static bool run_transactions(online *self) {
     supervisor *system = self->options.system;
     bool ready = false;
-    for (unsigned started = 0; started < STARTS_PER_TURN && may_start(self); started++) {
-        transaction_start(queue_take(&self->startable));
+    unsigned started = 0;
+    for (transaction *next;
+         started < STARTS_PER_TURN && may_start(self) && (next = take_startable(self)); started++) {
+        transaction_start(next);
         if (!ready)
-            ready = supervisor_dispatch(system, DISPATCH_INSTRUCTIONS);
+            ready =
+                supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS);
     }
-    return supervisor_dispatch(system, DISPATCH_INSTRUCTIONS);
+    if (started)
+        self->last_start_ns = self->now_ns;
+    return supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS) ||
+           started;
+}
+
+static void run_background(online *self) {
+    bool is_idle = !self->admitted_count && !outbox_bytes(&self->replies) &&
+                   self->now_ns - self->last_start_ns > IDLE_AFTER_MS * NS_PER_MS;
+    supervisor_dispatch(self->options.system,
+                        is_idle ? IDLE_BACKGROUND_INSTRUCTIONS : BRIEF_BACKGROUND_INSTRUCTIONS);
 }
 
 static void log_slow(online *self, const code_state *code, byte_span frame, uint64_t latency_ns) {
@@ -185,7 +203,7 @@ bool online_advance(online *self) {
     begin_turn(self);
     if (self->now_ns >= self->timed_work_ns)
         timed_work_submit_due(self);
-    bool ready = run_tasks(self);
+    bool had_transactions = run_transactions(self);
     store_flush(master);
     store_poll(master);
     self->turn_has_begun = false;
@@ -193,16 +211,20 @@ bool online_advance(online *self) {
         return false;
     release_replies(self);
     view_table_poll(self->views);
-    return ready || may_start(self);
-}
-
-static uint64_t earlier(uint64_t one_ns, uint64_t other_ns) {
-    return one_ns < other_ns ? one_ns : other_ns;
+    batch_units_poll(self);
+    if (may_start(self))
+        return true;
+    if (!supervisor_has_ready_task(self->options.system))
+        return false;
+    if (!had_transactions)
+        run_background(self);
+    return true;
 }
 
 uint64_t online_next_deadline_ns(const online *self) {
     uint64_t deadline_ns = supervisor_next_deadline_ns(self->options.system);
     deadline_ns = earlier(deadline_ns, view_table_next_deadline_ns(self->views));
+    deadline_ns = earlier(deadline_ns, batch_units_next_deadline_ns(self));
     return earlier(deadline_ns, self->timed_work_ns);
 }
 

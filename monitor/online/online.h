@@ -63,5 +63,5 @@ int32_t online_business_date(online *self); // Days since 1970.
 online_counts online_get_counts(const online *self);
 // `index` is that of the code in the application's `transactions`.
 const code_counts *online_code_counts(const online *self, size_t index);
-// Why a new transaction would get BUSY now, whoever sent it; NULL if it would not.
+// Why new transactions are getting BUSY; NULL while all is well.
 const char *online_busy_reason(const online *self);

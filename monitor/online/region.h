@@ -1,6 +1,7 @@
 // What the files of the on-line region share. A request's way through them:
 //
 //   admission.c    checked, and queued behind its terminal's earlier requests
+//   start_queue.c  given its turn among the peers
 //   transaction.c  compared with the terminal's last request, attached, and at its end committed
 //   services.c     the SVCs that it issues meanwhile
 //   outbox.c       its reply held until the journal is durable
@@ -32,9 +33,13 @@ typedef struct {
     code_counts counts;
 } code_state;
 
-// What is admitted for the peers whose numbers have one hash.
-typedef struct {
-    size_t count, bytes;
+// The work of the peers whose numbers have one hash.
+typedef struct peer_load {
+    transaction_queue startable;
+    struct peer_load *next; // In the order of their turns.
+    bool awaits_turn;
+    uint32_t startable_count, admitted_count, running_count, running_bytes;
+    size_t admitted_bytes;
 } peer_load;
 
 struct transaction {
@@ -42,7 +47,8 @@ struct transaction {
     online *region;
     transaction *next; // In whichever queue it is.
     code_state *code;
-    peer_load *peer; // NULL for timed work, which has no client.
+    peer_load *peer;
+    uint32_t place_in_queue; // When it became startable; from 1.
 
     buffer route, input;
     bool binary;
@@ -78,11 +84,12 @@ struct online {
     size_t system_code_count, system_code_capacity;
     uint64_t timed_work_ns; // When the next is due.
     uint64_t next_slow_log_ns;
-    peer_load peers[1 << PEER_SLOT_BITS];
 
     uint64_t arrivals;
     key_table busy_terminals;
-    transaction_queue startable;
+    peer_load *first_peer, *last_peer; // Those with something to start.
+    transaction_queue yielded_to_batch;
+    uint64_t last_start_ns;
     transaction *spares;
     size_t spare_count;
     size_t admitted_count, admitted_bytes; // From admission to the end of the last run.
@@ -97,6 +104,9 @@ struct online {
 
     message_arena arena;
     buffer frame, text, record; // Scratch space.
+
+    peer_load timed_work; // The monitor as its own client.
+    peer_load peers[1 << PEER_SLOT_BITS];
 };
 
 static inline void queue_append(transaction_queue *self, transaction *added) {
@@ -116,10 +126,13 @@ static inline bool has_terminal(const transaction *self) {
     return self->terminal_name.length;
 }
 
-static inline void make_startable(transaction *self) {
-    self->startable_ns = self->region->now_ns;
-    queue_append(&self->region->startable, self);
+static inline uint64_t earlier(uint64_t one_ns, uint64_t other_ns) {
+    return one_ns < other_ns ? one_ns : other_ns;
 }
+
+// ---- start_queue.c
+
+void make_startable(transaction *self);
 
 // ---- admission.c
 

@@ -6,6 +6,8 @@
 #include "monitor/online/region.h"
 
 #include "emu360/base/ebcdic.h"
+#include "monitor/online/batch_unit.h"
+#include "monitor/supervisor/services.h"
 
 enum {
     SVC_MASTER_FILE = 250,
@@ -22,6 +24,14 @@ typedef enum {
     MF_DELETE,
     MF_SERIAL,
     MF_BACK_OUT,
+    MF_DATE,
+    // The rest are for batch only.
+    MF_COMMIT,
+    MF_COMMIT_NO_WAIT,
+    MF_VIEW,
+    MF_VIEW_END,
+    MF_VIEW_SUSPEND,
+    MF_VIEW_RESUME,
 } master_file_function;
 
 typedef enum {
@@ -33,7 +43,9 @@ typedef enum {
 enum {
     REQUEST_BYTES = 2 + NAME_BYTES,
     CODE_NO_RECORD = 4,
-    CODE_CUT_SHORT = 8
+    CODE_CUT_SHORT = 8,
+    CODE_CONFLICT = 12,
+    BATCH_REQUEST_INSTRUCTIONS = 500, // What one costs the host, so that a scan keeps to its turn.
 };
 
 #define ABEND_BAD_REQUEST SYSTEM_ABEND(0x1FA)
@@ -41,6 +53,7 @@ enum {
 #define ABEND_BAD_LENGTH SYSTEM_ABEND(0x3FA)
 #define ABEND_TOO_LARGE SYSTEM_ABEND(0x4FA)
 #define ABEND_NO_SERIAL SYSTEM_ABEND(0x5FA)
+#define ABEND_STORE_FAILED SYSTEM_ABEND(0x7FA)
 #define ABEND_BAD_REPLY_REQUEST SYSTEM_ABEND(0x1FB)
 #define ABEND_BAD_REPLY_AREA SYSTEM_ABEND(0x2FB)
 #define ABEND_REPLY_TOO_LONG SYSTEM_ABEND(0x4FB)
@@ -48,7 +61,8 @@ enum {
 typedef struct {
     task *caller;
     uint32_t *registers;
-    unit_of_work *unit;
+    unit_of_work *unit; // NULL for a read of a view.
+    batch_unit *batch;  // NULL in a transaction.
     master_file_function function;
     store_file file;
     const file_declaration *declared;
@@ -57,12 +71,16 @@ typedef struct {
 static void conclude(const file_request *request, unit_result result) {
     if (result == UNIT_TOO_LARGE)
         task_abend(request->caller, ABEND_TOO_LARGE,
-                   "the transaction changes more than %d MiB or touches more than %d keys",
+                   "the unit of work changes more than %d MiB or touches more than %d keys",
                    UNIT_CHANGE_LIMIT_BYTES >> 20, UNIT_KEY_LIMIT);
+    else if (result == UNIT_STORE_FAILED && request->batch)
+        task_abend(request->caller, ABEND_STORE_FAILED, "the master file cannot be read");
     else if (result == UNIT_STORE_FAILED) // The service is about to stop; no reply will leave.
         task_restart(request->unit->top);
     else if (result != UNIT_WAITS)
         request->registers[15] = result == UNIT_DONE ? 0 : CODE_NO_RECORD;
+    else if (request->batch)
+        batch_limit_wait(request->batch);
 }
 
 static bool check_length(const file_request *request, uint32_t length, uint32_t most) {
@@ -79,9 +97,23 @@ static void reject_area(const file_request *request) {
                request->declared->name.text, request->registers[1] & ADDRESS_MASK);
 }
 
+static unit_result find_in_view(const file_request *request, store_record *record) {
+    byte_span key = record->key;
+    size_t match_bytes = request->function == MF_READ ? key.length : request->registers[14];
+    store_result result = store_snapshot_seek(batch_view(request->batch), request->file, key,
+                                              request->function != MF_BROWSE_NEXT, record);
+    if (result == STORE_FAILED)
+        return UNIT_STORE_FAILED;
+    return result == STORE_FOUND && memcmp(record->key.data, key.data, match_bytes) == 0
+               ? UNIT_DONE
+               : UNIT_NOT_FOUND;
+}
+
 static unit_result find_record(const file_request *request, store_record *record) {
     unit_of_work *unit = request->unit;
     byte_span key = record->key;
+    if (!unit)
+        return find_in_view(request, record);
     if (request->function == MF_READ)
         return unit_read(unit, request->file, key, &record->value);
     if (request->function == MF_READ_WITH_HOLD)
@@ -156,32 +188,93 @@ static bool find_file(const application *app, const uint8_t *name, file_request 
     return false;
 }
 
+static void serve_file(online *region, const uint8_t *name, file_request *request) {
+    master_file_function function = request->function;
+    if (!find_file(region->options.app, name, request))
+        return;
+    if (function <= MF_BROWSE_NEXT)
+        read_record(request);
+    else if (function == MF_SERIAL)
+        give_serial(region, request);
+    else
+        write_record(request, function == MF_ADD      ? WRITE_ADD
+                              : function == MF_UPDATE ? WRITE_UPDATE
+                                                      : WRITE_DELETE);
+}
+
+static void give_date(const online *region, uint32_t *registers) {
+    registers[0] = region->unix_time_s;
+    registers[1] = (uint32_t)region->business_date;
+    registers[15] = 0;
+}
+
+static void serve_transaction(online *region, const uint8_t *name, file_request *request) {
+    transaction *owner = task_owner(request->caller);
+    request->unit = &owner->unit;
+    if (request->function < MF_BACK_OUT) {
+        serve_file(region, name, request);
+    } else if (request->function == MF_BACK_OUT) {
+        unit_back_out(&owner->unit);
+        transaction_restore_work_area(owner);
+        request->registers[15] = 0;
+    } else {
+        task_abend(request->caller, ABEND_BAD_REQUEST,
+                   "MFCOMMIT and MFVIEW are for batch jobs; a transaction commits at its end");
+    }
+}
+
+// Returns the code for register 15.
+static uint32_t control_batch_unit(const file_request *request) {
+    batch_unit *batch = request->batch;
+    switch (request->function) {
+    case MF_COMMIT:
+    case MF_COMMIT_NO_WAIT:
+        return batch_commit(batch, request->caller, request->function == MF_COMMIT) ? 0
+                                                                                    : CODE_CONFLICT;
+    case MF_BACK_OUT:
+        batch_back_out(batch);
+        return 0;
+    case MF_VIEW:
+        batch_begin_view(batch, request->caller);
+        return 0;
+    case MF_VIEW_END:
+        batch_end_view(batch);
+        return 0;
+    default:
+        return batch_use_view(batch, request->function == MF_VIEW_RESUME) ? 0 : CODE_NO_RECORD;
+    }
+}
+
+static void serve_batch(online *region, const uint8_t *name, file_request *request) {
+    master_file_function function = request->function;
+    bool is_plain_read = function <= MF_BROWSE_NEXT && function != MF_READ_WITH_HOLD;
+    bool needs_unit = function != MF_SERIAL && !(is_plain_read && batch_view(request->batch));
+    task_charge(request->caller, BATCH_REQUEST_INSTRUCTIONS);
+    if (function >= MF_BACK_OUT)
+        request->registers[15] = control_batch_unit(request);
+    else if (needs_unit && !(request->unit = batch_live_unit(request->batch)))
+        request->registers[15] = CODE_CONFLICT;
+    else
+        serve_file(region, name, request);
+}
+
 static void master_file_service(task *caller, void *context) {
     online *region = context;
     uint32_t *registers = task_cpu(caller)->gpr;
     const uint8_t *list = task_fetchable(caller, registers[15], REQUEST_BYTES);
-    if (task_step(caller) != region->step || !list || *list < MF_READ || *list > MF_BACK_OUT) {
-        task_abend(caller, ABEND_BAD_REQUEST,
-                   "SVC 250 without a transaction's master-file request");
+    if (!list || *list < MF_READ || *list > MF_VIEW_RESUME) {
+        task_abend(caller, ABEND_BAD_REQUEST, "SVC 250 without a master-file request");
         return;
     }
-    transaction *owner = task_owner(caller);
-    file_request request = {caller, registers, &owner->unit, (master_file_function)*list, 0, NULL};
-    if (request.function == MF_BACK_OUT) {
-        unit_back_out(&owner->unit);
-        transaction_restore_work_area(owner);
-        registers[15] = 0;
-    } else if (!find_file(region->options.app, list + 2, &request)) {
-        return;
-    } else if (request.function <= MF_BROWSE_NEXT) {
-        read_record(&request);
-    } else if (request.function == MF_SERIAL) {
-        give_serial(region, &request);
-    } else {
-        write_record(&request, request.function == MF_ADD      ? WRITE_ADD
-                               : request.function == MF_UPDATE ? WRITE_UPDATE
-                                                               : WRITE_DELETE);
-    }
+    file_request request = {.caller = caller, .registers = registers, .function = *list};
+    if (request.function == MF_DATE)
+        give_date(region, registers);
+    else if (task_step(caller) == region->step)
+        serve_transaction(region, list + 2, &request);
+    else if ((request.batch = batch_unit_of(region, caller)))
+        serve_batch(region, list + 2, &request);
+    else
+        task_abend(caller, ABEND_BAD_REQUEST, "this job step has no access to the master file");
 }
 
 static void add_to_reply(task *caller, transaction *owner, bool as_line) {

@@ -4,6 +4,7 @@
 #include "monitor/online/region.h"
 
 #include "emu360/base/ebcdic.h"
+#include "monitor/online/start_queue.h"
 #include "monitor/online/terminal_record.h"
 
 #include <inttypes.h>
@@ -43,7 +44,7 @@ static void finish(transaction *self, byte_span frame, bool ran, uint32_t return
     outbox_entry entry = {store_committed(region->options.master), self->arrival_ns,
                           ran ? (uint32_t)(self->code - region->codes) + 1 : 0,
                           buffer_span(&self->route), frame};
-    if (self->peer)
+    if (self->peer != &region->timed_work)
         outbox_add(&region->replies, &entry);
     else
         timed_work_ended(region, self->code, return_code);
@@ -113,7 +114,14 @@ static void end_abnormally(transaction *self, uint32_t completion_code, const ch
     commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));
 }
 
-static void run_again(transaction *self, transaction_queue *queue) {
+static void yield_to(transaction *self, unit_of_work *elder) {
+    elder->delays_transactions = elder->is_batch;
+    queue_append(
+        elder->is_batch ? &self->region->yielded_to_batch : &((transaction *)elder)->yielded, self);
+}
+
+// After `elder` has ended, unless that is NULL.
+static void run_again(transaction *self, unit_of_work *elder) {
     unit_end(&self->unit);
     if (!self->block_bytes) {
         finish_unrun(self, STATUS(BUSY), "main storage is short; send it again later");
@@ -122,28 +130,29 @@ static void run_again(transaction *self, transaction_queue *queue) {
     } else {
         self->code->counts.restarts++;
         self->expiry_ns = UINT64_MAX; // It did start in time.
-        self->startable_ns = self->region->now_ns;
-        queue_append(queue, self);
+        if (elder)
+            yield_to(self, elder);
+        else
+            make_startable(self);
     }
 }
 
 static void task_ended(task *top, const task_end *end) {
     transaction *self = task_owner(top);
     online *region = self->region;
-    region->running_count--;
-    region->running_bytes -= self->block_bytes;
+    count_as_stopped(self);
     for (transaction *yielded; (yielded = queue_take(&self->yielded));)
         make_startable(yielded);
 
     unit_of_work *elder;
     if (end->kind == TASK_RESTARTS || self->unit.outdated || !self->block_bytes || region->closing)
-        run_again(self, &region->startable);
+        run_again(self, NULL);
     else if (end->kind == TASK_ABENDED)
         end_abnormally(self, end->code, end->reason);
     else if (!task_fetchable(top, self->work_area_address, self->work_area_bytes))
         end_abnormally(self, SYSTEM_ABEND(0x2FA), "the program freed its work area");
     else if ((elder = unit_must_yield_to(&self->unit)))
-        run_again(self, &((transaction *)elder)->yielded);
+        run_again(self, elder);
     else
         end_normally(self, top, end->code);
 }
@@ -210,13 +219,12 @@ static void attach(transaction *self) {
     self->block_bytes = 0;
     self->unit.top = task_attach(region->step, &options);
     if (!self->unit.top) {
-        run_again(self, &region->startable);
+        run_again(self, NULL);
         return;
     }
     if (!give_transaction_block(self, self->unit.top))
         task_restart(self->unit.top);
-    region->running_count++;
-    region->running_bytes += self->block_bytes;
+    count_as_running(self);
 }
 
 // Loads the work area, or else answers the request and returns false.

@@ -1,6 +1,7 @@
 #include "monitor/online/unit_of_work.h"
 
 #include "emu360/base/memory.h"
+#include "monitor/supervisor/services.h"
 
 #include <stdlib.h>
 
@@ -21,6 +22,38 @@ void unit_manager_init(unit_manager *self, store *master) {
 void unit_manager_free(unit_manager *self) {
     claim_table_free(&self->claims);
     free(self->changes);
+}
+
+// ---- Precedence
+
+static unit_of_work *unit_of(const unit_manager *manager, const task *top) {
+    for (unit_of_work *batch = manager->batch_units; batch; batch = batch->next_batch_unit)
+        if (batch->top == top)
+            return batch;
+    return task_owner(top);
+}
+
+// Whether `other` may go on with what it has read or holds, at the writer's expense.
+static bool has_precedence(const unit_of_work *writer, unit_of_work *other) {
+    if (other->outdated || (writer->is_batch && other->is_batch))
+        return false;
+    if (writer->is_batch)
+        return writer->restarts < RESTARTS_BEFORE_PRECEDENCE || other->restarts;
+    return other->restarts >= RESTARTS_BEFORE_PRECEDENCE &&
+           other->arrival_number < writer->arrival_number && !(other->is_batch && writer->restarts);
+}
+
+// Returns whether the holder was a batch unit that has had to let go.
+static bool evict_holder(const unit_of_work *self, const claim *wanted) {
+    unit_of_work *holder = unit_of(self->manager, wanted->hold.holder);
+    if (!holder->is_batch || (self->is_batch && !holder->outdated))
+        return false;
+    if (has_precedence(self, holder)) {
+        holder->delays_transactions = true;
+        return false;
+    }
+    unit_evict(holder);
+    return true;
 }
 
 // ---- Reading and writing
@@ -55,6 +88,8 @@ static unit_result take_hold(unit_of_work *self, task *caller, store_file file, 
         wanted->hold.holder = self->top;
         note_hold(self, wanted);
     } else if (wanted->hold.holder != self->top) {
+        if (evict_holder(self, wanted))
+            return take_hold(self, caller, file, key, held);
         resource_wait(&wanted->hold, caller);
         return UNIT_WAITS;
     }
@@ -205,14 +240,9 @@ static unit_of_work *visit_readers(const unit_of_work *self, reader_visitor visi
     return NULL;
 }
 
-static bool has_precedence(const unit_of_work *writer, unit_of_work *reader) {
-    return !reader->outdated && reader->restarts >= RESTARTS_BEFORE_PRECEDENCE &&
-           reader->arrival_number < writer->arrival_number;
-}
-
 static bool outdate(const unit_of_work *writer, unit_of_work *reader) {
     (void)writer;
-    if (!reader->outdated)
+    if (!reader->outdated && !reader->is_batch)
         task_restart(reader->top);
     reader->outdated = true;
     return false;
@@ -241,6 +271,12 @@ void unit_commit(unit_of_work *self, const store_change *extra) {
         store_commit(manager->master, first, (size_t)(end - first));
 }
 
+// A transaction's task can lower its priority, and so queue behind a job.
+static bool is_awaited_on_line(const unit_manager *manager, const claim *held) {
+    task *first = held->hold.first_waiter;
+    return first && !unit_of(manager, task_top(first))->is_batch;
+}
+
 static void release_holds(unit_of_work *self, bool keep_as_readings) {
     claim *held = self->held;
     // First, because a hold can pass straight to a waiting subtask of this same unit.
@@ -252,8 +288,11 @@ static void release_holds(unit_of_work *self, bool keep_as_readings) {
         if (keep_as_readings && held->stored)
             note_reading(self, held);
         task *successor = claim_release(&self->manager->claims, held);
-        if (successor)
-            note_hold(task_owner(successor), held);
+        if (!successor)
+            continue;
+        unit_of_work *heir = unit_of(self->manager, successor);
+        note_hold(heir, held);
+        heir->delays_transactions |= heir->is_batch && is_awaited_on_line(self->manager, held);
     }
 }
 
@@ -274,8 +313,19 @@ void unit_end(unit_of_work *self) {
     }
     self->readings = NULL;
     self->browsed.count = self->key_count = 0;
-    self->outdated = false;
+    self->outdated = self->lost_changes = false;
     self->top = NULL;
+}
+
+void unit_evict(unit_of_work *self) {
+    task *top = self->top;
+    bool lost_changes = self->lost_changes || self->change_bytes;
+    task_family_leave_resources(top);
+    unit_end(self);
+    self->top = top;
+    self->outdated = true;
+    self->lost_changes = lost_changes;
+    self->delays_transactions = false;
 }
 
 void unit_free(unit_of_work *self) {

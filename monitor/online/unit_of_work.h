@@ -10,6 +10,14 @@
 // 5. So that a long reader ends, a commit gives way instead to an older unit that has been
 //    restarted twice. The oldest unit therefore always gets through.
 //
+// A batch unit cannot be restarted. It is evicted instead: backed out and marked as outdated, which
+// its program learns at its next request. Transactions win:
+//
+// 6. A transaction that wants a batch unit's hold evicts it, and a batch unit that would outdate a
+//    transaction gives way.
+// 7. So that a batch unit ends, after two conflicts in a row it has precedence over transactions
+//    that arrive later and have not been restarted. Its owner evicts it if they wait for long.
+//
 // Durability is the caller's: nothing that a unit wrote or saw may leave before store_committed,
 // as of the unit's end, is durable.
 #pragma once
@@ -26,17 +34,20 @@ typedef struct {
     store *master;
     claim_table claims;
     unit_of_work *browsers; // The live units that have ranges.
-    store_change *changes;  // Room in which to build a commit.
+    unit_of_work *batch_units;
+    store_change *changes; // Room in which to build a commit.
     size_t change_capacity;
 } unit_manager;
 
-// Zeroed before its first use. It is the owner of its top task.
+// Zeroed before its first use. Unless it is a batch unit, it is the owner of its top task.
 struct unit_of_work {
     unit_manager *manager;
     task *top;
     uint64_t arrival_number;
     unsigned restarts;
     bool outdated;
+    bool is_batch, lost_changes, delays_transactions;
+    unit_of_work *next_batch_unit;
     claim *held;
     claim *added; // The tree of held keys that it has added.
     reading *readings;
@@ -75,6 +86,8 @@ unit_result unit_browse(unit_of_work *self, store_file file, byte_span key, bool
 
 // Drops the changes and the holds. The unit goes on.
 void unit_back_out(unit_of_work *self);
+// For a batch unit: forgets everything, and leaves it outdated.
+void unit_evict(unit_of_work *self);
 // The unit to which this one must give way instead of committing, or NULL.
 unit_of_work *unit_must_yield_to(const unit_of_work *self);
 // Commits the changes, with one more if `extra` is not NULL.

@@ -106,7 +106,31 @@ void task_resume(task *self) {
         task_wake(self, false);
 }
 
+void task_resume_family(task *top, const char *what) {
+    FOR_EACH_LINK(link, &top->family.members) {
+        task *member = ITEM_OF(link, task, in_family);
+        if (member->wait == WAIT_SERVICE && member->awaited.service == what)
+            task_wake(member, false);
+    }
+}
+
+bool task_family_leave_resources(task *top) {
+    bool any = false;
+    FOR_EACH_LINK(link, &top->family.members) {
+        task *member = ITEM_OF(link, task, in_family);
+        if (member->wait == WAIT_RESOURCE) {
+            task_cancel_wait(member);
+            any = true;
+        }
+    }
+    return any;
+}
+
 // ---- Running
+
+void task_charge(task *self, uint32_t instructions) {
+    charge(self->system, instructions);
+}
 
 static cpu_stop run_one_traced(supervisor *self, task *running) {
     running->step->options.trace(running);
@@ -217,13 +241,13 @@ static void put_in_order(supervisor *self) {
         shortage_review(self);
 }
 
-bool supervisor_dispatch(supervisor *self, int64_t instructions) {
+bool supervisor_dispatch_from(supervisor *self, uint8_t lowest, int64_t instructions) {
     uint64_t time_ns = 0;
     if (self->alarm_count)
         alarms_ring(self, now_ns(self));
     if (storage_review_is_due(self))
         shortage_review(self);
-    for (put_in_order(self); self->ready_mask; put_in_order(self)) {
+    for (put_in_order(self); self->ready_mask >> lowest; put_in_order(self)) {
         task *next = first_ready(self);
         bool ends = next->pending & PENDING_END;
         if (next->step->region.rolled_out && (next->parent || !ends)) {
@@ -240,6 +264,14 @@ bool supervisor_dispatch(supervisor *self, int64_t instructions) {
         }
     }
     return false;
+}
+
+bool supervisor_dispatch(supervisor *self, int64_t instructions) {
+    return supervisor_dispatch_from(self, 0, instructions);
+}
+
+bool supervisor_has_ready_task(const supervisor *self) {
+    return self->ready_mask || self->loans_are_stale || !list_is_empty(&self->suspects);
 }
 
 uint64_t supervisor_next_deadline_ns(const supervisor *self) {

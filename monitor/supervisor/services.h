@@ -30,6 +30,14 @@ typedef void (*exit_returned)(task *self, const cpu_state *at_return, void *cont
 // called if the task ends or is retried by STAE first.
 void task_call_exit(task *self, uint32_t address, exit_returned returned, void *context);
 
+// Counts host work done for the running task against its turn, as so many instructions.
+void task_charge(task *self, uint32_t instructions);
+// Resumes each task of the top task's family that was suspended with this very `what`.
+void task_resume_family(task *top, const char *what);
+// Takes each task of the family out of the queue of a resource, to issue its SVC again. Returns
+// whether any was in one.
+bool task_family_leave_resources(task *top);
+
 // ---- WTOR
 
 typedef struct {

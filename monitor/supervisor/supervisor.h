@@ -41,6 +41,9 @@ engine_statistics supervisor_engine_statistics(const supervisor *self);
 // Ends due timer intervals, then runs the ready tasks of highest priority for about `instructions`
 // in all. Tasks of one priority take turns. Returns whether any task is still ready.
 bool supervisor_dispatch(supervisor *self, int64_t instructions);
+// The same, for the tasks whose own or lent priority is at least `lowest`.
+bool supervisor_dispatch_from(supervisor *self, uint8_t lowest, int64_t instructions);
+bool supervisor_has_ready_task(const supervisor *self);
 // When a waiting task next becomes ready or reaches a limit; UINT64_MAX for never.
 uint64_t supervisor_next_deadline_ns(const supervisor *self);
 // One line for each waiting task: who waits for what, and who holds it.
