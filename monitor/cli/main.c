@@ -13,6 +13,7 @@ static const struct {
     {"serve", command_serve, "Run the service"},
     {"run", command_run, "Assemble, link and run a program"},
     {"send", command_send, "Send one transaction and print the reply"},
+    {"backup", command_backup, "Copy a data folder, in service or not"},
     {"check", command_check, "Verify the data folder of a stopped service"},
 };
 

@@ -18,7 +18,8 @@ struct checkpoint {
     bool complete;
 
     size_t slot;      // The file being written.
-    sort_item *items; // Its changes in order, once next_item is above 0.
+    sort_item *items; // The changes to `sorted_slot`, in order.
+    size_t sorted_slot;
     size_t next_item, item_capacity;
 
     size_t dirty_bytes; // An estimate, for this step.
@@ -42,6 +43,7 @@ void checkpoint_begin(checkpoint *self, const master *target, const table *chang
     self->outcome.checkpointed++;
     self->changes = changes;
     self->written_count = self->total_count = self->slot = 0;
+    self->sorted_slot = SLOT_LIMIT;
     self->complete = false;
     for (size_t slot = 0; slot < target->file_count; slot++) {
         self->total_count += table_count(changes, (file_slot)slot);
@@ -110,7 +112,8 @@ static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
 static int write_file(checkpoint *self, MDB_txn *transaction, size_t count) {
     if (self->dirty_bytes >= self->step_bytes)
         return 0;
-    if (self->next_item == 0) {
+    if (self->sorted_slot != self->slot) {
+        self->sorted_slot = self->slot;
         self->items = grow_array(self->items, &self->item_capacity, 2 * count, sizeof *self->items);
         table_sort(self->changes, (file_slot)self->slot, self->items);
     }
@@ -133,10 +136,17 @@ static int write_step(void *context, MDB_txn *transaction) {
     return master_put_catalog(&self->outcome, transaction);
 }
 
-bool checkpoint_step(checkpoint *self, failure *why) {
+bool checkpoint_step(checkpoint *self, bool *lacked_space, failure *why) {
     assert(!self->complete);
-    if (!master_update(&self->outcome, write_step, self, why))
-        return false;
+    size_t slot = self->slot, next_item = self->next_item, written_count = self->written_count;
+    int error = master_try_update(&self->outcome, write_step, self);
+    *lacked_space = is_lack_of_space(error);
+    if (error) {
+        self->slot = slot;
+        self->next_item = next_item;
+        self->written_count = written_count;
+        return master_fail(&self->outcome, "write", error, why);
+    }
     self->complete = self->slot == self->outcome.file_count;
     return true;
 }

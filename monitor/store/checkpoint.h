@@ -16,7 +16,9 @@ void checkpoint_destroy(checkpoint *self);
 void checkpoint_begin(checkpoint *self, const master *target, const table *changes);
 
 // Commits about `step_bytes` of pages. Any thread may call it; it changes nothing in `target`.
-bool checkpoint_step(checkpoint *self, failure *why);
+// After a failure with `lacked_space` the step can be made again; it then writes all its pages
+// anew.
+bool checkpoint_step(checkpoint *self, bool *lacked_space, failure *why);
 double checkpoint_progress(const checkpoint *self); // From 0 to 1.
 bool checkpoint_is_complete(const checkpoint *self);
 // Brings the catalog in memory up to date with a complete checkpoint.

@@ -14,8 +14,10 @@
 static int host_open(disk *self, const char *path, disk_access access, int *file,
                      uint64_t *size_bytes) {
     (void)self;
-    static const int flags[] = {
-        [DISK_READ] = O_RDONLY, [DISK_UPDATE] = O_RDWR, [DISK_CREATE] = O_RDWR | O_CREAT | O_TRUNC};
+    static const int flags[] = {[DISK_READ] = O_RDONLY,
+                                [DISK_WATCH] = O_RDONLY,
+                                [DISK_UPDATE] = O_RDWR,
+                                [DISK_CREATE] = O_RDWR | O_CREAT | O_TRUNC};
     int opened = open(path, flags[access] | O_CLOEXEC, S_IRUSR | S_IWUSR);
     if (opened < 0)
         return errno;

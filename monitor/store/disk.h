@@ -4,12 +4,15 @@
 
 #include "monitor/store/store.h"
 
+#include <errno.h>
+
 enum {
     DISK_BLOCK_BYTES = 4096 // Offsets, lengths and buffer addresses are multiples of this.
 };
 
 typedef enum {
     DISK_READ,
+    DISK_WATCH, // Reads while another process updates.
     DISK_UPDATE,
     DISK_CREATE, // Empties a file that exists.
 } disk_access;
@@ -33,6 +36,11 @@ struct disk {
 };
 
 disk *host_disk(void);
+
+// Whether an error means only that a file could not grow.
+static inline bool is_lack_of_space(int error) {
+    return error == ENOSPC || error == EDQUOT || error == EFBIG;
+}
 
 // store_open on another disk, which must outlive the store.
 store *store_open_on(disk *device, const store_options *options, failure *why);

@@ -15,7 +15,7 @@
 // 7. Recovery syncs what it found, then writes an empty group over the header of any torn one,
 //    before it returns. What it has shown stays, and what it has dropped cannot come back.
 // 8. After a failed write or sync nothing more is written, as a second sync could report success
-//    for data that the kernel has thrown away.
+//    for data that the kernel has thrown away. Only zeros that found no space may be tried again.
 #include "monitor/store/journal.h"
 
 #include "monitor/store/pages.h"
@@ -122,13 +122,18 @@ static uint8_t *zeroed_blocks(size_t length) {
 }
 
 // Real zeros, not fallocate: a write into an unwritten extent makes its sync commit metadata too.
-static bool lengthen(disk *device, journal_file *file, uint64_t needed_bytes, failure *why) {
+static bool lengthen(journal *self, journal_file *file, uint64_t needed_bytes, failure *why) {
+    disk *device = self->device;
+    self->lacked_space = false;
     while (file->size_bytes < needed_bytes) {
         size_t step = file->size_bytes < GROWTH_LIMIT_BYTES ? file->size_bytes : GROWTH_LIMIT_BYTES;
         uint8_t *zeros = zeroed_blocks(step);
-        bool written = write_durably(device, file, file->size_bytes, zeros, step, why);
+        int error = device->write(device, file->handle, file->size_bytes, zeros, step);
         free(zeros);
-        if (!written)
+        self->lacked_space = is_lack_of_space(error);
+        if (error)
+            return fail(why, "cannot write %s: %s", file->path, strerror(error));
+        if (!sync_file(device, file, why))
             return false;
         file->size_bytes += step;
     }
@@ -138,7 +143,7 @@ static bool lengthen(disk *device, journal_file *file, uint64_t needed_bytes, fa
 bool journal_write(journal *self, journal_group *group, failure *why) {
     journal_file *file = &self->files[self->generation % JOURNAL_FILES];
     size_t length = finish_group(self, group);
-    if (!lengthen(self->device, file, self->offset + length + DISK_BLOCK_BYTES, why) ||
+    if (!lengthen(self, file, self->offset + length + DISK_BLOCK_BYTES, why) ||
         !write_durably(self->device, file, self->offset, group->memory.data, length, why))
         return false;
     self->offset += length;

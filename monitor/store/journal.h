@@ -24,6 +24,7 @@ typedef struct {
     uint64_t identity; // Random, and the same in all files of one store.
     journal_file files[JOURNAL_FILES];
     uint64_t generation, offset; // Where the next group goes.
+    bool lacked_space; // The last write failed before it began, as its file could not grow.
 } journal;
 
 // A zeroed struct is an empty group.
@@ -43,7 +44,7 @@ bool journal_open(journal *self, disk *device, const char *folder, uint64_t iden
                   disk_access access, failure *why);
 void journal_close(journal *self);
 
-// Makes the group durable and empties it. After a failure, write no more.
+// Makes the group durable and empties it. After a failure but `lacked_space`, write no more.
 bool journal_write(journal *self, journal_group *group, failure *why);
 // Makes all that journal_replay found durable, and all that it passed over void.
 bool journal_seal(journal *self, failure *why);
@@ -51,6 +52,7 @@ bool journal_seal(journal *self, failure *why);
 typedef struct {
     uint64_t checkpointed; // The last generation that is wholly in the master file.
     size_t slot_count;
+    bool is_live; // A service is writing the journal meanwhile.
     // Gets each change in order, with a file_slot for its file. May be NULL.
     void (*apply)(void *context, uint64_t generation, const store_change *change);
     void *context;

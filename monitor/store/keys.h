@@ -7,7 +7,7 @@
 typedef uint8_t file_slot;
 
 enum {
-    SLOT_LIMIT = 255
+    SLOT_LIMIT = STORE_FILE_LIMIT
 };
 
 // Keys are short, so this beats a call to memcmp.

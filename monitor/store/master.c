@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -26,6 +27,7 @@ enum {
     FILE_TAIL_AT = STORE_NAME_LIMIT_BYTES,
     FILE_KEY_LENGTH_AT = FILE_TAIL_AT + 4,
     FILE_KEY_AT = FILE_KEY_LENGTH_AT + 2,
+    OTHER_READERS = 18, // The store's own two, and two for each backup.
     NEARLY_FULL_BYTES = 1 << 20,
     NEWER_FORMAT = MDB_KEYEXIST - 1, // Outside LMDB's own results.
 };
@@ -37,17 +39,19 @@ uint32_t record_checksum(file_slot slot, byte_span key, byte_span value) {
     return (uint32_t)XXH3_64bits_withSeed(key.data, key.length, seed);
 }
 
-static bool disk_is_full(const char *path) {
+static bool cannot_grow(const char *path) {
+    struct rlimit limit;
+    struct stat status;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && stat(path, &status) == 0 &&
+        (rlim_t)status.st_size >= limit.rlim_cur)
+        return true;
     struct statvfs space;
     return statvfs(path, &space) == 0 && space.f_bavail * space.f_frsize < NEARLY_FULL_BYTES;
 }
 
 bool master_fail(const master *self, const char *doing, int error, failure *why) {
-    if (error == EIO && disk_is_full(self->path)) // LMDB's word for a short write.
-        error = ENOSPC;
     switch (error) {
     case NEWER_FORMAT:
-
         return fail(why,
                     "%s has a format version above %d, the last that this tp360 reads; use a "
                     "newer one",
@@ -94,18 +98,27 @@ static void run_transaction(void *context) {
     call->error = error;
 }
 
-static bool transact(transaction_call call, failure *why) {
+static int transact(transaction_call call) {
     if (!guard_run(run_transaction, &call))
         call.error = MDB_CORRUPTED;
     if (call.transaction)
         mdb_txn_abort(call.transaction);
-    return !call.error ||
-           master_fail(call.target, call.flags & MDB_RDONLY ? "read" : "write", call.error, why);
+    return call.error;
+}
+
+int master_try_update(const master *self, int (*work)(void *context, MDB_txn *transaction),
+                      void *context) {
+    // A backup that was killed would otherwise keep its pages from reuse for ever.
+    mdb_reader_check(self->environment, NULL);
+    int error = transact((transaction_call){.target = self, .work = work, .context = context});
+    // EIO is also LMDB's word for a short write.
+    return error == EIO && cannot_grow(self->path) ? ENOSPC : error;
 }
 
 bool master_update(const master *self, int (*work)(void *context, MDB_txn *transaction),
                    void *context, failure *why) {
-    return transact((transaction_call){.target = self, .work = work, .context = context}, why);
+    int error = master_try_update(self, work, context);
+    return !error || master_fail(self, "write", error, why);
 }
 
 int master_put_catalog(const master *contents, MDB_txn *transaction) {
@@ -177,6 +190,22 @@ static int read_catalog(void *context, MDB_txn *transaction) {
     return error ? error : open_databases(self, transaction, 0, 0);
 }
 
+static bool load_catalog(master *self, failure *why) {
+    int error = transact((transaction_call){
+        .target = self, .flags = MDB_RDONLY, .work = read_catalog, .context = self});
+    return !error || master_fail(self, "read", error, why);
+}
+
+bool master_read_checkpointed(const master *self, uint64_t *checkpointed, failure *why) {
+    master *latest = allocate(sizeof *latest);
+    *latest =
+        (master){.device = self->device, .path = self->path, .environment = self->environment};
+    bool loaded = load_catalog(latest, why);
+    *checkpointed = latest->checkpointed;
+    free(latest);
+    return loaded;
+}
+
 static void on_assertion(MDB_env *environment, const char *message) {
     (void)environment, (void)message;
     guard_escape();
@@ -188,7 +217,7 @@ static int open_with_map(master *self, unsigned flags, size_t map_bytes) {
         return error;
     mdb_env_set_assert(self->environment, on_assertion);
     mdb_env_set_maxdbs(self->environment, SLOT_LIMIT + 1);
-    mdb_env_set_maxreaders(self->environment, SNAPSHOT_LIMIT + 2);
+    mdb_env_set_maxreaders(self->environment, SNAPSHOT_LIMIT + OTHER_READERS);
     mdb_env_set_mapsize(self->environment, map_bytes);
     error = mdb_env_open(self->environment, self->path, flags | MDB_NOSUBDIR | MDB_NOTLS,
                          S_IRUSR | S_IWUSR);
@@ -242,11 +271,10 @@ master *master_open(disk *device, const char *folder, disk_access access, failur
         free(path);
         return NULL;
     }
-    master *self =
-        open_environment(device, path, access == DISK_READ ? MDB_RDONLY | MDB_NOLOCK : 0, why);
-    transaction_call call = {
-        .target = self, .flags = MDB_RDONLY, .work = read_catalog, .context = self};
-    if (!self || transact(call, why))
+    static const unsigned flags[] = {
+        [DISK_READ] = MDB_RDONLY | MDB_NOLOCK, [DISK_WATCH] = MDB_RDONLY, [DISK_UPDATE] = 0};
+    master *self = open_environment(device, path, flags[access], why);
+    if (!self || load_catalog(self, why))
         return self;
     master_close(self);
     return NULL;

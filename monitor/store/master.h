@@ -43,6 +43,11 @@ bool master_find_files(master *self, const char *const *names, size_t count, fil
 // Runs `work`, which returns an LMDB result, in a transaction, and commits it durably.
 bool master_update(const master *self, int (*work)(void *context, MDB_txn *transaction),
                    void *context, failure *why);
+// The same, returning LMDB's result. After a lack of space the file is as it was.
+int master_try_update(const master *self, int (*work)(void *context, MDB_txn *transaction),
+                      void *context);
+// Reads `checkpointed` again, for a file that another process updates.
+bool master_read_checkpointed(const master *self, uint64_t *checkpointed, failure *why);
 // Writes the catalog that `contents` describes.
 int master_put_catalog(const master *contents, MDB_txn *transaction);
 

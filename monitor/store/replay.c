@@ -6,7 +6,8 @@
 #include <xxhash.h>
 
 enum {
-    READ_AHEAD_BYTES = 4 << 20
+    READ_AHEAD_BYTES = 4 << 20,
+    LARGEST_GROUP_BYTES = 32 << 20,
 };
 
 typedef struct {
@@ -84,6 +85,10 @@ static bool apply_changes(replay *self, const uint8_t *body, size_t length) {
     return true;
 }
 
+static bool is_whole(const uint8_t *group, const group_header *header) {
+    return XXH3_64bits(group + GROUP_HEADER_BYTES, header->body_bytes) == header->body_checksum;
+}
+
 // Applies the generation's whole groups, and leaves the journal's offset after the last.
 static bool read_groups(replay *self, bool *ended) {
     journal *source = self->source;
@@ -96,12 +101,14 @@ static bool read_groups(replay *self, bool *ended) {
         if (header.generation != source->generation)
             return true;
         size_t length = whole_blocks(GROUP_HEADER_BYTES + (uint64_t)header.body_bytes);
-        if (source->offset + length >= file->size_bytes) // (4)
-            return damaged(self, file, file->size_bytes, "it has been cut short");
+        if (source->offset + length >=
+            file->size_bytes) // (4), or it has grown since it was opened.
+            return self->reader->is_live ||
+                   damaged(self, file, file->size_bytes, "it has been cut short");
         const uint8_t *group = fetch(self, file, source->offset, length);
         if (!group)
             return false;
-        if (XXH3_64bits(group + GROUP_HEADER_BYTES, header.body_bytes) != header.body_checksum)
+        if (!is_whole(group, &header))
             return true;
         if (!apply_changes(self, group + GROUP_HEADER_BYTES, header.body_bytes))
             return damaged(self, file, source->offset, "a group holds a malformed change");
@@ -152,6 +159,37 @@ static bool check_end(replay *self) {
     return there == generation - 1 || out_of_step(self, other, "older");
 }
 
+// A writer is at work, so a later group may be one that it has added since reading stopped. If so,
+// the group where reading stopped is whole by now; if it is not, that is damage.
+static bool check_live_end(replay *self) {
+    const journal *source = self->source;
+    const journal_file *file = file_of(self, source->generation);
+    group_header header;
+    if (!read_header(self, file_of(self, source->generation + 1), DISK_BLOCK_BYTES, &header))
+        return false;
+    uint64_t end = source->offset + LARGEST_GROUP_BYTES;
+    for (uint64_t offset = source->offset + DISK_BLOCK_BYTES;
+         header.generation < source->generation && offset < end && offset < file->size_bytes;
+         offset += DISK_BLOCK_BYTES)
+        if (!read_header(self, file, offset, &header))
+            return false;
+    if (header.generation < source->generation)
+        return true;
+    self->window_file = NULL;
+    if (!read_header(self, file, source->offset, &header))
+        return false;
+    if (header.generation == source->generation) {
+        size_t length = whole_blocks(GROUP_HEADER_BYTES + (uint64_t)header.body_bytes);
+        if (source->offset + length >= file->size_bytes)
+            return true;
+        const uint8_t *group = fetch(self, file, source->offset, length);
+        if (!group || is_whole(group, &header))
+            return group != NULL;
+    }
+    return damaged(self, file, source->offset,
+                   "a group of commits that was synced fails its checksum");
+}
+
 static bool read_generations(replay *self) {
     journal *source = self->source;
     for (uint64_t ahead = 1; ahead <= JOURNAL_FILES; ahead++) {
@@ -160,7 +198,7 @@ static bool read_generations(replay *self) {
         if (!read_groups(self, &ended))
             return false;
         if (!ended)
-            return check_end(self);
+            return self->reader->is_live ? check_live_end(self) : check_end(self);
     }
     return out_of_step(self, file_of(self, source->generation), "newer"); // (5)
 }

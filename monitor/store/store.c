@@ -37,6 +37,7 @@ enum {
     // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
     // close an empty group is written after it.
     SEAL_AFTER_MS = 200,
+    SPACE_RETRY_MS = 200,
     // Low, but not so low that a busy service starves the checkpoint and then has to wait for it.
     CHECKPOINT_NICENESS = 5,
 };
@@ -56,12 +57,15 @@ struct store_snapshot {
 
 typedef struct {
     worker thread;
-    bool succeeded;
+    bool succeeded, lacked_space;
     failure why;
+    // The dispatcher's own: the job is being tried again, and why.
+    bool stalled;
+    failure stall;
 } background_job;
 
 struct store {
-    bool failed;
+    bool failed, waits_for_space;
     size_t file_count;
     file_slot slots[STORE_FILE_LIMIT];
     table *active, *frozen;
@@ -165,7 +169,15 @@ static uint64_t active_bytes(const store *self) {
 }
 
 bool store_has_room(const store *self) {
-    return self->open.body_bytes < OPEN_GROUP_LIMIT_BYTES && active_bytes(self) < self->room_bytes;
+    return self->open.body_bytes < OPEN_GROUP_LIMIT_BYTES &&
+           active_bytes(self) < self->room_bytes && !self->journal_job.stalled;
+}
+
+const char *store_stall(const store *self) {
+    if (self->journal_job.stalled)
+        return self->journal_job.stall.text;
+    return self->checkpoint_job.stalled && !store_has_room(self) ? self->checkpoint_job.stall.text
+                                                                 : NULL;
 }
 
 // Room is given out as the checkpoint advances, so that a service which outruns it meets many
@@ -218,21 +230,37 @@ void store_flush(store *self) {
     start_group_if_due(self);
 }
 
+static void pause_if_stalled(const background_job *job) {
+    if (job->stalled)
+        usleep(SPACE_RETRY_MS * 1000);
+}
+
 static void write_group(void *context) {
     store *self = context;
-    self->journal_job.succeeded = journal_write(&self->log, &self->syncing, &self->journal_job.why);
+    background_job *job = &self->journal_job;
+    pause_if_stalled(job);
+    job->succeeded = journal_write(&self->log, &self->syncing, &job->why);
+    job->lacked_space = self->log.lacked_space;
 }
 
 static void write_checkpoint_step(void *context) {
     store *self = context;
-    self->checkpoint_job.succeeded = checkpoint_step(self->progress, &self->checkpoint_job.why);
+    background_job *job = &self->checkpoint_job;
+    pause_if_stalled(job);
+    job->succeeded = checkpoint_step(self->progress, &job->lacked_space, &job->why);
 }
 
-// Whether the store goes on after the job that has just been collected.
-static bool survives(store *self, const background_job *job) {
-    if (!job->succeeded)
+// Whether the store goes on from the job that has just been collected. If not, the store has
+// stopped, or the job has been started again.
+static bool survives(store *self, background_job *job) {
+    job->stalled = !job->succeeded && job->lacked_space && self->waits_for_space && !self->failed;
+    if (job->stalled) {
+        job->stall = job->why;
+        worker_start(&job->thread, job->thread.quiet_ms);
+    } else if (!job->succeeded) {
         stop(self, &job->why);
-    return !self->failed;
+    }
+    return job->succeeded && !self->failed;
 }
 
 static void start_checkpoint(store *self) {
@@ -435,6 +463,7 @@ store *store_open_on(disk *device, const store_options *options, failure *why) {
     store *self = allocate(sizeof *self);
     self->lock = self->bell.descriptor = -1;
     self->file_count = options->file_count;
+    self->waits_for_space = options->waits_for_space;
     self->checkpoint_bytes =
         options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
     self->progress = checkpoint_new(self->checkpoint_bytes / STEPS_PER_GENERATION);
@@ -461,6 +490,7 @@ static void await(store *self, background_job *job) {
 }
 
 bool store_close(store *self, failure *why) {
+    self->waits_for_space = false;
     await(self, &self->journal_job);
     await(self, &self->checkpoint_job);
     if (!self->failed && self->open.body_bytes)

@@ -14,7 +14,7 @@
 #include "emu360/base/failure.h"
 
 enum {
-    STORE_FILE_LIMIT = 128,
+    STORE_FILE_LIMIT = 255,
     STORE_NAME_LIMIT_BYTES = 16,
     STORE_KEY_LIMIT_BYTES = 320, // Keys are not empty, and compare as memcmp, the shorter first.
     STORE_VALUE_LIMIT_BYTES = 1 << 18,
@@ -34,6 +34,8 @@ typedef struct {
     const char *const *file_names;
     size_t file_count;
     size_t checkpoint_bytes; // How much journal starts a checkpoint; 0 for the default.
+    // When a file cannot grow, stall and keep trying, instead of stopping.
+    bool waits_for_space;
 } store_options;
 
 // Recovers, and returns with everything that it found durable.
@@ -71,6 +73,8 @@ store_position store_committed(const store *self); // Of the latest commit.
 
 // False while the disk is too far behind: start no new work until store_poll has caught up.
 bool store_has_room(const store *self);
+// Why it has no room and will get none until space is freed on the disk; otherwise NULL.
+const char *store_stall(const store *self);
 
 // Starts the sync of all commits so far, as one group, or as soon as the sync under way ends.
 void store_flush(store *self);

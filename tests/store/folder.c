@@ -35,7 +35,9 @@ Test(folder, must_be_a_folder) {
 }
 
 static store *open_named(const char *const *names, size_t count, failure *why) {
-    return store_open(&(store_options){scratch_path("data"), names, count, 0}, why);
+    store_options options = {
+        .folder = scratch_path("data"), .file_names = names, .file_count = count};
+    return store_open(&options, why);
 }
 
 Test(folder, keeps_files_by_name_from_run_to_run) {

@@ -1,4 +1,5 @@
 // Real processes on the real disk: killed, out of space, and watched for data races.
+#include "monitor/store/backup.h"
 #include "tests/store/fixture.h"
 #include "tests/support/process.h"
 
@@ -62,18 +63,47 @@ static pid_t start_child(trial *self) {
 }
 
 // Replays the child's commits on the model until it matches what the store has kept.
-static void check_survivors(trial *self) {
-    store *subject = open_store(self->folder, self->checkpoint_bytes);
+static void check_prefix(trial *self, const char *folder, uint64_t durable) {
+    store *subject = open_store(folder, self->checkpoint_bytes);
     model found;
     cr_assert(model_read(&found, subject, NULL));
     close_store(subject);
     random_stream random = {self->seed};
-    for (uint64_t count = 0; count < self->shared->durable || !model_equal(&found, &self->expected);
-         count++) {
+    for (uint64_t count = 0; count < durable || !model_equal(&found, &self->expected); count++) {
         if (count == self->shared->committed)
             cr_assert_fail("seed %llu: the store holds no prefix with all durable commits",
                            (unsigned long long)self->seed);
         model_commit(&self->expected, NULL, &random);
+    }
+}
+
+static void check_survivors(trial *self) {
+    check_prefix(self, self->folder, self->shared->durable);
+}
+
+Test(processes, a_backup_under_load_is_a_prefix_with_all_that_was_durable) {
+    trial self = {.folder = scratch_path("data"), .checkpoint_bytes = 2000000, .seed = 3};
+    enum {
+        COPIES = 6
+    };
+    uint64_t durable[COPIES], records;
+    const char *copies[COPIES];
+    failure why;
+    pid_t child = start_child(&self);
+    for (size_t at = 0; at < COPIES; at++) {
+        while (self.shared->durable < 150 * (at + 1)) {
+            cr_assert_eq(waitpid(child, NULL, WNOHANG), 0);
+            usleep(1000);
+        }
+        if (at == COPIES - 1) // The last is of a folder with no service.
+            cr_assert(kill(child, SIGKILL) == 0 && waitpid(child, NULL, 0) == child);
+        durable[at] = self.shared->durable;
+        copies[at] = scratch_path((char[]){(char)('a' + at), 0});
+        cr_assert(store_backup(self.folder, copies[at], &records, &why), "%s", why.text);
+    }
+    for (size_t at = 0; at < COPIES; at++) {
+        self.expected = (model){0};
+        check_prefix(&self, copies[at], durable[at]);
     }
 }
 
@@ -121,6 +151,43 @@ Test(processes, a_journal_that_cannot_grow_stops_the_store_until_it_can) {
 
 Test(processes, a_master_file_that_cannot_grow_stops_the_store_until_it_can) {
     run_out_of_space(60000, "master.mdb");
+}
+
+static void outwait_a_full_disk(size_t checkpoint_bytes, const char *full_file) {
+    signal(SIGXFSZ, SIG_IGN);
+    store_options options = test_options(scratch_path("data"), checkpoint_bytes);
+    options.waits_for_space = true;
+    failure why;
+    store *subject = store_open(&options, &why);
+    cr_assert_not_null(subject, "%s", why.text);
+    model expected = {0}, found;
+    random_stream random = {5};
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){300000, RLIM_INFINITY});
+    for (int turns = 0; turns < COMMIT_LIMIT && !store_stall(subject); turns++) {
+        if (store_has_room(subject))
+            model_commit(&expected, subject, &random);
+        store_flush(subject);
+        await_event(subject);
+    }
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){RLIM_INFINITY, RLIM_INFINITY});
+    cr_assert(store_stall(subject) && strstr(store_stall(subject), full_file));
+    cr_assert(!store_failure(subject) && !store_has_room(subject));
+    await_room(subject);
+    cr_assert_null(store_stall(subject));
+    cr_assert(model_exercise(&expected, subject, &random, 200));
+    force_checkpoint(subject);
+    close_store(subject);
+    subject = open_store(options.folder, checkpoint_bytes);
+    cr_assert(model_read(&found, subject, NULL) && model_equal(&found, &expected));
+    close_store(subject);
+}
+
+Test(processes, a_waiting_store_goes_on_once_the_journal_can_grow) {
+    outwait_a_full_disk(0, "journal-1");
+}
+
+Test(processes, a_waiting_store_goes_on_once_the_master_file_can_grow) {
+    outwait_a_full_disk(60000, "master.mdb");
 }
 
 #ifdef THREADS_PROGRAM
