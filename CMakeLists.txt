@@ -31,6 +31,7 @@ if(TP360_FUZZ)
 endif()
 include_directories(${CMAKE_SOURCE_DIR} ${CMAKE_BINARY_DIR}/generated)
 
+include(GNUInstallDirs)
 include(cmake/libraries.cmake)
 include(cmake/targets.cmake)
 

@@ -1,26 +1,18 @@
-#include "monitor/client/tp360.h"
-
-#include "monitor/protocol/messages.h"
+// A client's life, and bare messages.
+#include "monitor/client/client.h"
 
 #include <errno.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
-#include <unistd.h>
-#include <zmq.h>
 
 enum {
-    QUEUE_LIMIT = 65536,
-    ARENA_BYTES = 1 << 20,
-    RESEND_MS = 1000,
-    BUSY_PAUSE_MS = 20,
+    ARENA_SLACK_BYTES = 4096,
+    RECEIVES_PER_WATCH = 1024,
 };
 
-struct tp360_client {
-    void *socket;
-    message_arena arena;
-};
+static _Thread_local char creation_problem[CLIENT_TEXT_BYTES];
 
 // One context gives one I/O thread, however many clients there are.
 static struct {
@@ -40,54 +32,87 @@ static void *acquire_context(void) {
 
 static void release_context(void) {
     pthread_mutex_lock(&shared.lock);
-    if (--shared.users == 0)
+    if (--shared.users == 0 && shared.context)
         while (zmq_ctx_term(shared.context) != 0 && errno == EINTR) {
         }
     pthread_mutex_unlock(&shared.lock);
 }
 
-static bool set_option(void *socket, int option, int value) {
-    return zmq_setsockopt(socket, option, &value, sizeof value) == 0;
-}
-
-tp360_client *tp360_client_new(const char *endpoint) {
-    tp360_client *self = calloc(1, sizeof *self);
-    if (!self)
-        return NULL;
-    self->arena = (message_arena){.memory = malloc(ARENA_BYTES), .size = ARENA_BYTES};
-    self->socket = zmq_socket(acquire_context(), ZMQ_DEALER);
-    if (self->arena.memory && self->socket && set_option(self->socket, ZMQ_LINGER, 0) &&
-        set_option(self->socket, ZMQ_SNDHWM, QUEUE_LIMIT) &&
-        set_option(self->socket, ZMQ_RCVHWM, QUEUE_LIMIT) &&
-        set_option(self->socket, ZMQ_TCP_KEEPALIVE, 1) &&
-        set_option(self->socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
-        zmq_connect(self->socket, endpoint) == 0)
-        return self;
-    int error = errno;
+static tp360_client *give_up(tp360_client *self, int error, const char *what, const char *name,
+                             const char *cause) {
+    snprintf(creation_problem, sizeof creation_problem, "%s'%.512s'%s", what, name, cause);
     tp360_client_destroy(self);
     errno = error;
     return NULL;
 }
 
+tp360_client *tp360_client_new_with_key(const char *endpoint, const char *key_file) {
+    endpoint = text_or_empty(endpoint);
+    key_file = text_or_empty(key_file ? key_file : secure_getenv(TP360_KEY_VARIABLE));
+    tp360_client *self = calloc(1, sizeof *self);
+    if (self)
+        self->context = acquire_context();
+    if (!self || !(self->endpoint = strdup(endpoint)))
+        return give_up(self, ENOMEM, "no memory for a client of ", endpoint, "");
+    char cause[128];
+    const char *fault = *key_file ? client_keys_read(&self->keys, key_file) : NULL;
+    if (fault) {
+        snprintf(cause, sizeof cause, ": %s", fault);
+        return give_up(self, EACCES, "cannot use the key file ", key_file, cause);
+    }
+    bool is_reachable = strncmp(endpoint, "tcp://", 6) == 0 || strncmp(endpoint, "ipc://", 6) == 0;
+    if (is_reachable && client_line_open(self))
+        return self;
+    if (!is_reachable || errno == EINVAL)
+        return give_up(self, EINVAL, "", endpoint,
+                       " is not an endpoint; write it like " TP360_DEFAULT_ENDPOINT);
+    int error = errno;
+    snprintf(cause, sizeof cause, ": %s", zmq_strerror(error));
+    return give_up(self, error, "cannot open a socket for ", endpoint, cause);
+}
+
+tp360_client *tp360_client_new(const char *endpoint) {
+    return tp360_client_new_with_key(endpoint, NULL);
+}
+
 void tp360_client_destroy(tp360_client *self) {
     if (!self)
         return;
-    if (self->socket)
-        zmq_close(self->socket);
+    call_table_destroy(self->calls);
+    client_line_close(self);
     release_context();
+    explicit_bzero(&self->keys, sizeof self->keys);
+    free(self->endpoint);
     free(self->arena.memory);
     free(self);
 }
 
-static const char *or_empty(const char *text) {
-    return text ? text : "";
+const char *tp360_problem(tp360_client *self) {
+    if (!self)
+        return creation_problem;
+    client_line_watch(self);
+    const char *before = "no reply from ", *after = "; is 'tp360 serve' running there?";
+    if (self->state == LINE_UP) {
+        after = " in time, though it is connected";
+    } else if (self->key_is_unknown) {
+        before = "the key was rejected by ";
+        after = ": it is not on the service's list, or has been revoked";
+    } else if (self->state == LINE_REJECTED && *self->keys.secret) {
+        before = "the key was rejected by ";
+        after = ": it was made for another service, or this one runs without keys";
+    } else if (self->state == LINE_REJECTED) {
+        before = "the handshake was refused by ";
+        after = ": if that is tp360, it wants a key; name a key file with --key or TP360_KEY";
+    }
+    snprintf(self->problem, sizeof self->problem, "%s%.512s%s", before, self->endpoint, after);
+    return self->problem;
 }
 
 bool tp360_send(tp360_client *self, const tp360_request *request) {
     Tp360__V1__Request message = TP360__V1__REQUEST__INIT;
-    message.terminal = (char *)or_empty(request->terminal);
+    message.terminal = (char *)text_or_empty(request->terminal);
     message.sequence = request->sequence;
-    message.code = (char *)or_empty(request->code);
+    message.code = (char *)text_or_empty(request->code);
     message.data = (ProtobufCBinaryData){request->length, (uint8_t *)request->data};
     message.binary = request->binary;
     message.timeout_ms = request->timeout_ms;
@@ -103,25 +128,20 @@ bool tp360_send(tp360_client *self, const tp360_request *request) {
     return true;
 }
 
-static int64_t clock_us(clockid_t which) {
-    struct timespec now;
-    clock_gettime(which, &now);
-    return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+static bool make_room(message_arena *arena, size_t size) {
+    if (size <= arena->size)
+        return true;
+    uint8_t *memory = realloc(arena->memory, size);
+    if (memory)
+        *arena = (message_arena){.memory = memory, .size = size};
+    return memory != NULL;
 }
 
-static int64_t now_ms(void) {
-    return clock_us(CLOCK_MONOTONIC) / 1000;
-}
-
-// Skips frames that are not replies.
-static bool take_reply(tp360_client *self, tp360_reply *reply) {
-    zmq_msg_t frame;
-    zmq_msg_init(&frame);
-    const Tp360__V1__Reply *message = NULL;
-    while (!message && zmq_msg_recv(&frame, self->socket, ZMQ_DONTWAIT) >= 0)
-        if (zmq_msg_size(&frame))
-            message = reply_decode(&self->arena, zmq_msg_data(&frame), zmq_msg_size(&frame));
-    zmq_msg_close(&frame);
+bool client_decode(tp360_client *self, zmq_msg_t *frame, tp360_reply *reply) {
+    size_t size = zmq_msg_size(frame);
+    if (!size || !make_room(&self->arena, size + ARENA_SLACK_BYTES))
+        return false;
+    const Tp360__V1__Reply *message = reply_decode(&self->arena, zmq_msg_data(frame), size);
     if (!message)
         return false;
     *reply = (tp360_reply){
@@ -137,47 +157,29 @@ static bool take_reply(tp360_client *self, tp360_reply *reply) {
     return true;
 }
 
-static bool receive_until(tp360_client *self, tp360_reply *reply, int64_t deadline_ms) {
+// Skips frames that are not replies.
+static bool take_reply(tp360_client *self, tp360_reply *reply) {
+    zmq_msg_t frame;
+    zmq_msg_init(&frame);
+    bool taken = false;
+    while (!taken && zmq_msg_recv(&frame, self->socket, ZMQ_DONTWAIT) >= 0)
+        taken = client_decode(self, &frame, reply);
+    zmq_msg_close(&frame);
+    // Often enough that unread events do not pile up.
+    if (!taken && ++self->empty_receives % RECEIVES_PER_WATCH == 0)
+        client_line_watch(self);
+    return taken;
+}
+
+bool tp360_receive(tp360_client *self, tp360_reply *reply, int wait_ms) {
+    int64_t deadline_ms = wait_ms > 0 ? client_now_ms() + wait_ms : 0;
     while (!take_reply(self, reply)) {
-        int64_t left_ms = deadline_ms - now_ms();
-        if (left_ms <= 0)
+        int64_t left_ms = wait_ms > 0 ? deadline_ms - client_now_ms() : 0;
+        if (left_ms <= 0 || !self->socket)
             return false;
         zmq_poll(&(zmq_pollitem_t){.socket = self->socket, .events = ZMQ_POLLIN}, 1, left_ms);
     }
     return true;
-}
-
-bool tp360_receive(tp360_client *self, tp360_reply *reply, int wait_ms) {
-    return wait_ms > 0 ? receive_until(self, reply, now_ms() + wait_ms) : take_reply(self, reply);
-}
-
-static bool receive_answer(tp360_client *self, const tp360_request *request, tp360_reply *reply,
-                           int64_t deadline_ms) {
-    while (receive_until(self, reply, deadline_ms)) {
-        // The refusal of a frame that the service could not read names no request.
-        bool unnamed = reply->status == TP360_REFUSED && !reply->sequence && !*reply->terminal;
-        if (unnamed || (reply->sequence == request->sequence &&
-                        strcmp(reply->terminal, or_empty(request->terminal)) == 0))
-            return true;
-    }
-    return false;
-}
-
-bool tp360_call(tp360_client *self, const tp360_request *request, tp360_reply *reply, int wait_ms) {
-    int64_t deadline_ms = now_ms() + wait_ms;
-    if (!*or_empty(request->terminal))
-        return tp360_send(self, request) && receive_answer(self, request, reply, deadline_ms);
-    do {
-        int64_t resend_ms = now_ms() + RESEND_MS;
-        tp360_send(self, request);
-        if (!receive_answer(self, request, reply,
-                            resend_ms < deadline_ms ? resend_ms : deadline_ms))
-            continue;
-        if (reply->status != TP360_BUSY || now_ms() + BUSY_PAUSE_MS >= deadline_ms)
-            return true;
-        usleep(BUSY_PAUSE_MS * 1000);
-    } while (now_ms() < deadline_ms);
-    return false;
 }
 
 int tp360_descriptor(const tp360_client *self) {
@@ -188,7 +190,7 @@ int tp360_descriptor(const tp360_client *self) {
 }
 
 uint64_t tp360_first_sequence(void) {
-    return (uint64_t)clock_us(CLOCK_REALTIME);
+    return (uint64_t)client_clock_us(CLOCK_REALTIME);
 }
 
 const char *tp360_status_name(tp360_status status) {

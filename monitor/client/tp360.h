@@ -1,15 +1,27 @@
-// The C client of tp360. A client is one socket and belongs to one thread. It connects in the
-// background and reconnects by itself, so an absent service shows as a reply that does not come.
+// The C client of tp360; build with `pkg-config --cflags --libs tp360`.
 //
-// A request whose reply did not come may or may not have run. With a terminal name it is safe to
-// send it again, unchanged: the service then answers with the first reply and runs nothing.
+// - A client is one connection and belongs to one thread at a time. It does not survive fork().
+// - It connects in the background and reconnects by itself. No function waits longer than it is
+//   told to, prints or exits.
+// - TP360_OUTCOME_UNKNOWN is not a failure: the transaction may have run. Repeat the request with
+//   `repeated` set and all else unchanged. A new sequence number could run it twice.
+// - Only a request with a terminal, whose code does not start with $, is remembered by the service,
+//   so only such a request is ever sent again after silence or a broken connection.
+// - Use either calls (transact, start, finish) or bare messages (send, receive) at any one time:
+//   calls drop the replies to bare messages, and may drop those that are still queued.
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define TP360_DEFAULT_ENDPOINT "tcp://127.0.0.1:3600"
+// The environment variable that names the key file, unless the program names one.
+#define TP360_KEY_VARIABLE "TP360_KEY"
 
 typedef enum {
     TP360_DONE = 1,
@@ -30,9 +42,10 @@ typedef struct {
     size_t length;
     bool binary;
     uint32_t timeout_ms;
+    bool repeated; // Not sent. Says that an earlier call with this request ended as unknown.
 } tp360_request;
 
-// The client owns the texts, none of which is NULL, until its next receive or call.
+// The client owns the texts, none of which is NULL, until it is next used.
 typedef struct {
     const char *terminal;
     uint64_t sequence;
@@ -44,24 +57,60 @@ typedef struct {
     const char *message;
 } tp360_reply;
 
+typedef enum {
+    TP360_OUTCOME_DONE = 1, // It ran once and is durable. The application's verdict is return_code.
+    TP360_OUTCOME_NOT_DONE, // It changed nothing, and no copy of it is left that could.
+    TP360_OUTCOME_UNKNOWN,  // It may have run, or may yet.
+} tp360_outcome;
+
+// How a call ended. The client owns the texts until it is next used.
+typedef struct {
+    tp360_outcome outcome;
+    const char *why;   // In words, for the user; empty when done.
+    tp360_reply reply; // The last one; its status is 0 if none came.
+    void *context;     // As given to tp360_start.
+} tp360_result;
+
 typedef struct tp360_client tp360_client;
 
-// Returns NULL, with errno set, if the endpoint is not valid. The clients of a process share one
-// ZeroMQ context.
+// These return NULL, with errno set and the cause in tp360_problem(NULL), if the endpoint or the
+// key file is not usable. A NULL `key_file` means the one in $TP360_KEY, if any; an empty one, no
+// key. The clients of a process share one ZeroMQ context.
 tp360_client *tp360_client_new(const char *endpoint);
+tp360_client *tp360_client_new_with_key(const char *endpoint, const char *key_file);
+// Calls in progress are abandoned, with their outcomes unknown.
 void tp360_client_destroy(tp360_client *self);
 
-// Queues a request without waiting. False if 65,536 are queued already.
+// Why replies may not be coming: no service there, a rejected key, a service that wants a key, or
+// just silence. Given NULL, why this thread last failed to make a client. Never NULL.
+const char *tp360_problem(tp360_client *self);
+
+// Makes one call and waits for its outcome, at most `deadline_ms`. It waits for a connection, and
+// sends again after BUSY and, where that is safe, after silence or a broken connection.
+tp360_outcome tp360_transact(tp360_client *self, const tp360_request *request, tp360_result *result,
+                             int deadline_ms);
+
+// The same, pipelined. tp360_start copies the request and does not wait. It returns false, having
+// sent nothing, with errno EBUSY if the terminal (or, without one, a sequence other than 0) is in a
+// call whose result has not been taken, EAGAIN if 16,384 calls are, or ENOMEM.
+bool tp360_start(tp360_client *self, const tp360_request *request, int deadline_ms, void *context);
+// Takes the result of any call that has ended. False if none does within `wait_ms`, or at once if
+// there are no calls. Calls make progress only inside this and tp360_transact.
+bool tp360_finish(tp360_client *self, tp360_result *result, int wait_ms);
+
+// tp360_transact for those who want just the last reply: false if none came. Without a terminal,
+// BUSY is returned at once. A reply other than DONE or ABENDED does not tell the outcome.
+bool tp360_call(tp360_client *self, const tp360_request *request, tp360_reply *reply, int wait_ms);
+
+// Bare messages, with no resend and no outcome. tp360_send queues a request, connected or not, and
+// does not wait. False if 65,536 are queued already.
 bool tp360_send(tp360_client *self, const tp360_request *request);
 // Takes the next reply, waiting at most `wait_ms`. False if none came.
 bool tp360_receive(tp360_client *self, tp360_reply *reply, int wait_ms);
 
-// Sends, and waits at most `wait_ms` for the reply with the same terminal and sequence; others are
-// dropped. A request with a terminal is sent again after each silent second and after BUSY.
-bool tp360_call(tp360_client *self, const tp360_request *request, tp360_reply *reply, int wait_ms);
-
-// For an event loop. The descriptor becomes readable when something has changed, not while replies
-// wait: after a send or a wake-up, receive until there is nothing more before sleeping on it.
+// For an event loop of bare messages. The descriptor becomes readable when something has changed,
+// not while replies wait: after a send or a wake-up, receive until there is nothing more before
+// sleeping on it. Ask for it again after a call.
 int tp360_descriptor(const tp360_client *self);
 
 // A sequence number from the clock: above any that an earlier process gave the same terminal, if
@@ -69,3 +118,7 @@ int tp360_descriptor(const tp360_client *self);
 uint64_t tp360_first_sequence(void);
 
 const char *tp360_status_name(tp360_status status);
+
+#ifdef __cplusplus
+}
+#endif
