@@ -42,7 +42,12 @@ void desk_close(desk *self) {
 }
 
 tp360_reply send_bytes(desk *self, const char *code, const void *data, size_t length, bool binary) {
-    tp360_request request = {self->terminal, ++self->sequence, code, data, length, binary, 0};
+    tp360_request request = {.terminal = self->terminal,
+                             .sequence = ++self->sequence,
+                             .code = code,
+                             .data = data,
+                             .length = length,
+                             .binary = binary};
     tp360_reply reply;
     failure why;
     cr_assert(connection_call(&self->line, &request, &reply, &why), "%s %.*s: %s", code,
