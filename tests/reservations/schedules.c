@@ -126,7 +126,7 @@ Test(schedules, what_is_not_a_schedule_says_so) {
     assert_contains(read_text("date,flight,from,to,departs (UTC)\n"), "no column 'departs'");
     assert_contains(read_text("Date," HEADER), "two columns are named 'date'");
     assert_contains(read_text("PK\3\4"), "zip archive");
-    assert_contains(read_text("1AIRLINE STANDARD SCHEDULE DATA SET"), "SSIM");
+    assert_contains(read_text("1AIRLINE STANDARD SCHEDULE DATA SET"), "no flights");
     assert_contains(read_file(scratch_path("absent.csv"), -1), "cannot read");
 }
 

@@ -132,6 +132,8 @@ static const char *write_vandal(void) {
                                         "[module VANDAL]\nsource = vandal.asm\n"
                                         "[file FLIGHTS]\nkey = 14\nrecord = 232\n"
                                         "[file BOOKINGS]\nkey = 4\nrecord = 1760\n"
+                                        "[file SEATS]\nkey = 14\nrecord = 214\n"
+                                        "[file WAITLIST]\nkey = 18\nrecord = 28\n"
                                         "[file NAMES]\nkey = 16\nrecord = 16\n"
                                         "[file HOLDS]\nkey = 8\nrecord = 394\n");
     return scratch_path("vandal");

@@ -34,6 +34,8 @@ static const struct {
                                    " arr "},
     [COLUMN_SEATS] = {"seats", " seats seatcount totalseats numberofseats numseats capacity"
                                " seatcapacity "},
+    [COLUMN_CABINS] = {"cabins", " cabins cabinlayout seatconfiguration "},
+    [COLUMN_CLASSES] = {"classes", " bookingclasses classes "},
 };
 
 // Where the heading is among the kind's names, from 1; 0 if it is not there. A note in brackets is

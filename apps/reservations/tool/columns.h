@@ -15,6 +15,8 @@ typedef enum {
     COLUMN_DEPARTS,
     COLUMN_ARRIVES,
     COLUMN_SEATS,
+    COLUMN_CABINS,
+    COLUMN_CLASSES,
     COLUMN_KIND_COUNT
 } column_kind;
 

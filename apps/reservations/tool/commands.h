@@ -14,6 +14,7 @@ enum {
 int command_agent(int argc, char **argv);
 int command_audit(int argc, char **argv);
 int command_demo(int argc, char **argv);
+int command_export(int argc, char **argv);
 int command_import(int argc, char **argv);
 
 // Prints "tp360-res: " and the cause on standard error, and returns EXIT_FAILURE.

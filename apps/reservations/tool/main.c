@@ -6,16 +6,15 @@ static const struct {
     const char *name;
     int (*run)(int argc, char **argv);
 } commands[] = {
-    {"agent", command_agent},
-    {"audit", command_audit},
-    {"demo", command_demo},
-    {"import", command_import},
+    {"agent", command_agent},   {"audit", command_audit},   {"demo", command_demo},
+    {"export", command_export}, {"import", command_import},
 };
 
 static const char usage[] =
     "Usage: tp360-res COMMAND [OPTION...]\n\n"
     "  demo    Start a service on a sample schedule and show it at work\n"
     "  import  Load a schedule into the running service\n"
+    "  export  Write bookings or passenger manifests as CSV\n"
     "  agent   Work as an agent, or run a script of entries\n"
     "  audit   Check that inventory, bookings and holds agree\n\n"
     "'tp360-res COMMAND --help' describes a command; 'tp360-res --version' gives the version.\n";

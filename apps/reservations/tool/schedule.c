@@ -1,261 +1,110 @@
-// Reads a CSV schedule. Dates such as 01/02/2013 are first tried in every order over the whole
-// file, and then read in the one order that fits best; a tie is the user's to settle.
 #include "apps/reservations/tool/schedule.h"
 
-#include "apps/reservations/tool/calendar.h"
-#include "apps/reservations/tool/columns.h"
-#include "emu360/base/ebcdic.h"
+#include "apps/reservations/tool/csv_schedule.h"
+#include "apps/reservations/tool/ssim.h"
+#include "apps/reservations/tool/table.h"
 #include "emu360/base/memory.h"
 
 #include <stdlib.h>
 
 enum {
-    COMPLAINT_LIMIT = 1000,
-    // Time zones let a flight land a little before it left. Any earlier, and it is the next day.
-    EARLY_ARRIVAL_LIMIT_MINUTES = 120
+    COMPLAINT_LIMIT = 1000
 };
 
-static const char *const order_names[] = {"day, month, year", "month, day, year",
-                                          "year, month, day"};
-
-typedef struct {
-    schedule *result;
-    const schedule_source *source;
-    columns header;
-    date_order order;
-    size_t bad_lines;
-    // What the trial of the dates found.
-    size_t fits[DATE_ORDER_COUNT];
-    struct {
-        size_t line;
-        char text[32];
-    } first_doubt[DATE_ORDER_COUNT]; // The first date on which the other two orders differ.
-} reader;
-
-static const char *cell(const reader *self, const table_row *row, column_kind kind) {
-    return columns_cell(&self->header, row, kind);
+void schedule_add(schedule *self, const scheduled_flight *flight) {
+    self->flights = grow_array(self->flights, &self->capacity, self->count + 1, sizeof *flight);
+    self->flights[self->count++] = *flight;
 }
 
-static bool is_flight_row(const reader *self, const table_row *row) {
-    return row->line > self->header.line && !columns_is_header(&self->header, row) &&
-           !(row->cells[0][0] == '#' && (row->cells[0][1] == ' ' || row->count == 1));
-}
-
-static bool try_date(void *context, const table_row *row) {
-    reader *self = context;
-    const char *text = cell(self, row, COLUMN_DATE);
-    if (!is_flight_row(self, row) || !date_needs_order(text))
-        return true;
-    int days[DATE_ORDER_COUNT];
-    for (date_order order = 0; order < DATE_ORDER_COUNT; order++) {
-        if (!parse_date(text, order, &days[order]))
-            days[order] = NOT_GIVEN;
-        self->fits[order] += days[order] != NOT_GIVEN;
-    }
-    // A pair of orders is named by the third.
-    for (date_order third = 0; third < DATE_ORDER_COUNT; third++) {
-        int one = days[(third + 1) % DATE_ORDER_COUNT],
-            other = days[(third + 2) % DATE_ORDER_COUNT];
-        if (one != other && !self->first_doubt[third].line) {
-            self->first_doubt[third].line = row->line;
-            snprintf(self->first_doubt[third].text, sizeof self->first_doubt->text, "%s", text);
-        }
-    }
-    return true;
-}
-
-static bool settle_date_order(reader *self, byte_span text, failure *why) {
-    self->order = self->source->order;
-    if (self->source->has_date_order)
-        return true;
-    table_visit(text, self->header.separator, try_date, self);
-    date_order best = DAY_FIRST;
-    for (date_order order = 0; order < DATE_ORDER_COUNT; order++)
-        if (self->fits[order] > self->fits[best])
-            best = order;
-    self->order = best;
-    if (!self->fits[best])
-        return true;
-    for (date_order rival = best + 1; rival < DATE_ORDER_COUNT; rival++) {
-        size_t third = DATE_ORDER_COUNT - best - rival;
-        if (self->fits[rival] == self->fits[best] && self->first_doubt[third].line)
-            return fail(why,
-                        "%s:%zu: the date '%s' is ambiguous: the file could be in the order %s or "
-                        "%s. Say which with --dates dmy, mdy or ymd",
-                        self->source->path, self->first_doubt[third].line,
-                        self->first_doubt[third].text, order_names[best], order_names[rival]);
-    }
-    self->result->date_order_used = order_names[best];
-    return true;
-}
-
-static void complain(reader *self, size_t line, const failure *why) {
+void schedule_complain(schedule *self, size_t line, const failure *why) {
     if (self->bad_lines++ < COMPLAINT_LIMIT)
         fprintf(self->source->complaints, "%s:%zu: %s\n", self->source->path, line, why->text);
 }
 
-static bool bad_cell(failure *why, const char *title, const char *text, const char *right_form) {
+bool bad_field(failure *why, const char *title, const char *text, const char *right_form) {
     if (!*text)
         return fail(why, "the %s is missing", title);
     return fail(why, "the %s '%.40s' is not %s", title, text, right_form);
 }
 
-static bool read_date(const reader *self, const table_row *row, int *day, failure *why) {
-    if (self->header.places[COLUMN_DATE]) {
-        const char *text = cell(self, row, COLUMN_DATE);
-        if (parse_date(text, self->order, day))
-            return true;
-        if (date_needs_order(text))
-            return fail(why, "the date '%.40s' is not a day in the order %s", text,
-                        order_names[self->order]);
-        return bad_cell(why, "date", text, "a day from 1970 to 2099, like 2013-01-15");
-    }
-    const char *year = cell(self, row, COLUMN_YEAR), *month = cell(self, row, COLUMN_MONTH),
-               *day_of_month = cell(self, row, COLUMN_DAY);
-    return parse_date_parts(year, month, day_of_month, day) ||
-           fail(why, "year '%.20s', month '%.20s' and day '%.20s' are not a day from 1970 to 2099",
-                year, month, day_of_month);
+static int legs_of(const scheduled_flight *flight) {
+    return flight->kind == FLIGHT_THROUGH ? flight->row_count : 1;
 }
 
-static bool read_designator(const reader *self, const table_row *row, uint8_t *key, failure *why) {
-    const char *flight = cell(self, row, COLUMN_FLIGHT), *text = cell(self, row, COLUMN_CARRIER);
-    char carrier[4], prefix[4];
-    int number;
-    if (!parse_flight_number(flight, prefix, &number))
-        return bad_cell(why, "flight", flight, "a number from 1 to 9999");
-    if (!parse_carrier(*text ? text : prefix, carrier))
-        return bad_cell(why, "carrier", text, "a code like AA");
-    if (*prefix && strcmp(prefix, carrier) != 0)
-        return fail(why, "the flight '%.40s' is not of the carrier %s", flight, carrier);
-    ebcdic_pad(key + FLIGHT_CARRIER, FLIGHT_NUMBER - FLIGHT_CARRIER, carrier);
-    store_be16(key + FLIGHT_NUMBER, (uint16_t)number);
-    return true;
-}
-
-static bool read_airports(const reader *self, const table_row *row, uint8_t *key, failure *why) {
-    const char *from = cell(self, row, COLUMN_ORIGIN), *to = cell(self, row, COLUMN_DESTINATION);
-    char origin[4], destination[4];
-    if (!parse_airport(from, origin))
-        return bad_cell(why, "origin", from, "three letters, like JFK");
-    if (!parse_airport(to, destination))
-        return bad_cell(why, "destination", to, "three letters, like LAX");
-    if (strcmp(origin, destination) == 0)
-        return fail(why, "the origin and the destination are both %s", origin);
-    ebcdic_pad(key + FLIGHT_ORIGIN, 3, origin);
-    ebcdic_pad(key + FLIGHT_DESTINATION, 3, destination);
-    return true;
-}
-
-static bool read_times(const reader *self, const table_row *row, scheduled_flight *flight,
-                       failure *why) {
-    const char *leaving = cell(self, row, COLUMN_DEPARTS),
-               *landing = cell(self, row, COLUMN_ARRIVES);
-    int day, departs, arrives = NOT_GIVEN;
-    if (!read_date(self, row, &day, why))
-        return false;
-    if (!parse_time(leaving, &departs) || departs > DAY_MINUTES)
-        return bad_cell(why, "departure time", leaving, "a time like 17:05");
-    if (!is_absent(landing)) {
-        if (!parse_time(landing, &arrives))
-            return bad_cell(why, "arrival time", landing, "a time like 17:05");
-        if (arrives < departs - EARLY_ARRIVAL_LIMIT_MINUTES)
-            arrives += DAY_MINUTES;
-    }
-    // 24:00 is shown as the day's last minute, which keeps the flight on its date.
-    flight->departs = (int16_t)(departs == DAY_MINUTES ? departs - 1 : departs);
-    flight->arrives = (int16_t)arrives;
-    store_be16(flight->key + FLIGHT_DATE, (uint16_t)day);
-    return true;
-}
-
-static bool read_flight(const reader *self, const table_row *row, scheduled_flight *flight,
-                        failure *why) {
-    for (size_t at = self->header.width; at < row->count; at++)
-        if (*row->cells[at])
-            return fail(why, "it has %zu cells, and the header %zu", row->count,
-                        self->header.width);
-    if (!read_times(self, row, flight, why) || !read_designator(self, row, flight->key, why) ||
-        !read_airports(self, row, flight->key, why))
-        return false;
-    const char *seats = cell(self, row, COLUMN_SEATS);
-    flight->seats = NOT_GIVEN;
-    if (!is_absent(seats) && (!parse_count(seats, &flight->seats) || flight->seats > SEAT_LIMIT))
-        return bad_cell(why, "seat count", seats, "plain digits, from 0 to 5000000");
-    return true;
-}
-
-static bool add_row(void *context, const table_row *row) {
-    reader *self = context;
-    schedule *result = self->result;
-    if (!is_flight_row(self, row))
-        return true;
-    scheduled_flight flight = {.line = (uint32_t)row->line};
-    failure why;
-    if (!read_flight(self, row, &flight, &why)) {
-        complain(self, row->line, &why);
-        return true;
-    }
-    result->flights =
-        grow_array(result->flights, &result->capacity, result->count + 1, sizeof flight);
-    result->flights[result->count++] = flight;
-    return true;
-}
-
+// Where a flight passes between two airports twice, the shorter way comes first and is kept.
 static int compare_flights(const void *left, const void *right) {
     const scheduled_flight *one = left, *other = right;
     int order = memcmp(one->key, other->key, sizeof one->key);
+    if (!order)
+        order = legs_of(one) - legs_of(other);
     return order ? order : (one->line > other->line) - (one->line < other->line);
 }
 
-static void sort_and_drop_repeats(reader *self) {
-    schedule *result = self->result;
-    if (!result->count)
+static bool are_alike(const schedule *self, const scheduled_flight *one,
+                      const scheduled_flight *other) {
+    return one->departs == other->departs && one->arrives == other->arrives &&
+           one->seats == other->seats && one->row_count == other->row_count &&
+           (!one->row_count || memcmp(schedule_rows(self, one), schedule_rows(self, other),
+                                      (size_t)one->row_count * ROW_BYTES) == 0);
+}
+
+static void sort_and_drop_repeats(schedule *self, size_t line_count) {
+    if (!self->count)
         return;
-    qsort(result->flights, result->count, sizeof *result->flights, compare_flights);
+    qsort(self->flights, self->count, sizeof *self->flights, compare_flights);
+    bool *is_named = allocate(line_count + 1); // One SSIM line can clash on many dates.
     size_t kept = 1;
-    for (size_t at = 1; at < result->count; at++) {
-        const scheduled_flight *flight = &result->flights[at], *last = &result->flights[kept - 1];
+    for (size_t at = 1; at < self->count; at++) {
+        const scheduled_flight *flight = &self->flights[at], *last = &self->flights[kept - 1];
         if (memcmp(flight->key, last->key, sizeof last->key) != 0) {
-            result->flights[kept++] = *flight;
-        } else if (flight->departs == last->departs && flight->arrives == last->arrives &&
-                   flight->seats == last->seats) {
-            result->repeated_lines++;
-        } else {
+            self->flights[kept++] = *flight;
+        } else if (flight->kind == FLIGHT_THROUGH) {
+            continue;
+        } else if (are_alike(self, flight, last)) {
+            self->repeats++;
+        } else if (!is_named[flight->line]) {
             failure why;
             failure_set(&why, "%s is on line %u too, with other times or seats",
                         describe_flight(flight->key).text, last->line);
-            complain(self, flight->line, &why);
+            schedule_complain(self, flight->line, &why);
+            is_named[flight->line] = true;
         }
     }
-    result->count = kept;
+    self->count = kept;
+    free(is_named);
 }
 
-static bool read_text(reader *self, byte_span text, failure *why) {
+static size_t last_line(const schedule *self) {
+    size_t last = 0;
+    for (size_t at = 0; at < self->count; at++)
+        last = self->flights[at].line > last ? self->flights[at].line : last;
+    return last;
+}
+
+static bool check_whole(schedule *self, failure *why) {
     const char *path = self->source->path;
-    if (!columns_find(&self->header, text, path, &self->result->unused_columns, why) ||
-        !settle_date_order(self, text, why))
-        return false;
-    size_t open_line = table_visit(text, self->header.separator, add_row, self);
-    if (open_line)
-        complain(self, open_line, &(failure){"a quotation mark is never closed"});
-    sort_and_drop_repeats(self);
+    sort_and_drop_repeats(self, last_line(self));
     if (self->bad_lines)
         return fail(why, "%s has %zu bad line%s%s; nothing was imported", path, self->bad_lines,
                     self->bad_lines == 1 ? "" : "s",
                     self->bad_lines > COMPLAINT_LIMIT ? ", of which the first 1000 are named" : "");
-    return self->result->count || fail(why, "%s has a header but no flights", path);
+    return self->count || fail(why, "%s has no flights for passengers", path);
 }
 
 bool schedule_read(schedule *self, const schedule_source *source, failure *why) {
     buffer text = {0};
-    reader state = {.result = self, .source = source};
-    bool is_read =
-        table_read(source->path, &text, why) && read_text(&state, buffer_span(&text), why);
+    self->source = source;
+    bool is_read = table_read(source->path, &text, why);
+    if (is_read)
+        is_read = is_ssim(buffer_span(&text)) ? ssim_read(self, buffer_span(&text), why)
+                                              : csv_schedule_read(self, buffer_span(&text), why);
     buffer_free(&text);
-    return is_read;
+    return is_read && check_whole(self, why);
 }
 
 void schedule_free(schedule *self) {
     free(self->flights);
-    buffer_free(&self->unused_columns);
+    buffer_free(&self->rows);
+    buffer_free(&self->omissions);
+    buffer_free(&self->remarks);
 }

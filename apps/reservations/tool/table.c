@@ -36,7 +36,6 @@ static bool is_other_format(const buffer *text, const char *path, failure *why) 
     } formats[] = {
         {"PK\3\4", "a zip archive or a workbook; unpack it or save it as CSV"},
         {"\xD0\xCF\x11\xE0", "a workbook; save it as CSV"},
-        {"1AIRLINE STANDARD", "an SSIM schedule; only CSV can be imported"},
     };
     for (size_t at = 0; at < COUNT_OF(formats); at++) {
         size_t length = strlen(formats[at].start);

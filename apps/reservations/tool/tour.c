@@ -66,8 +66,8 @@ static bool load_sample(tour *self) {
     scheduled_flight *last = &self->flights[self->flight_count - 1];
     *last = sample_flight(today + DAYS_AHEAD, 0, 0, 199, 21 * 60 + 30);
     last->seats = LAST_SEATS;
-    if (!upload_flights(&(upload){0}, &self->service, self->flights, self->flight_count,
-                        &self->why))
+    schedule plan = {.flights = self->flights, .count = self->flight_count};
+    if (!upload_flights(&(upload){0}, &self->service, &plan, 0, &self->why))
         return false;
     printf("A service is running at %s with %zu flights of the airline ZZ, from today.\n"
            "Each message below is a task that runs S/360 code, and is on disk before its reply.\n",
