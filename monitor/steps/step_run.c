@@ -64,6 +64,11 @@ static uint32_t condition_code(const task *top, uint32_t register_15) {
 static void task_ended(task *ended, const task_end *end) {
     step_run *self = run_of(ended);
     trace_end_line(&self->trace);
+    task_end revised;
+    if (ended == self->top && self->plan.hooks.top_ending) {
+        revised = self->plan.hooks.top_ending(self->plan.hooks.context, ended, end);
+        end = &revised;
+    }
     bool abended = end->kind != TASK_RETURNED;
     // Nothing can be added to a report that output has failed, and nobody reads a closed pipe.
     bool reported = abended && !end->by_ancestor && !self->quiet &&
@@ -132,6 +137,8 @@ step_run *step_run_start(supervisor *system, access_methods *methods, const step
     self->trace.out = plan->data.log;
     self->step = make_step(self, system);
     if (self->step) {
+        if (plan->hooks.step_made)
+            plan->hooks.step_made(plan->hooks.context, self->step);
         self->sets = data_sets_new(methods, self->step, &plan->data);
         attach_options attaching = {.priority = plan->priority, .cpu_limit_ns = plan->cpu_limit_ns};
         ebcdic_pad(attaching.module, NAME_BYTES, plan->program);

@@ -8,6 +8,14 @@ enum {
     PARM_LIMIT_BYTES = 32760
 };
 
+// For an owner that ties more to the step, such as a unit of work. Each may be NULL.
+typedef struct {
+    void *context;
+    void (*step_made)(void *context, job_step *step);
+    // As the top task ends. What it returns is reported in place of `end`.
+    task_end (*top_ending)(void *context, task *top, const task_end *end);
+} step_hooks;
+
 // All that it points to outlives the run.
 typedef struct {
     const char *job_name, *step_name;
@@ -20,6 +28,7 @@ typedef struct {
     data_sets_options data; // Its log also gets abend reports and the trace.
     printer *console;       // For WTO.
     bool trace;             // Needs a supervisor that interprets.
+    step_hooks hooks;
 } step_plan;
 
 typedef struct {

@@ -29,10 +29,17 @@ typedef struct {
     errand *first, *last;
 } errand_list;
 
+typedef struct worker {
+    struct worker *next;
+    workers *owner;
+    pthread_t thread;
+    bool dismissed;
+} worker;
+
 struct workers {
     workers_options options;
-    pthread_t *threads;
-    unsigned thread_count;
+    worker *threads;
+    unsigned thread_count; // Of those that are not dismissed.
     size_t outstanding; // Submitted and not completed.
     int descriptor;
     _Atomic(errand *) finished; // The latest first.
@@ -40,7 +47,6 @@ struct workers {
     pthread_mutex_t lock;
     pthread_cond_t work_arrived;
     errand_list waiting;
-    bool stopping;
 };
 
 static void append(errand_list *list, errand *item) {
@@ -57,11 +63,12 @@ static void announce(workers *self, errand *item) {
 }
 
 // Returns NULL when the thread should end.
-static errand *next_errand(workers *self) {
+static errand *next_errand(const worker *asker) {
+    workers *self = asker->owner;
     pthread_mutex_lock(&self->lock);
-    while (!self->waiting.first && !self->stopping)
+    while (!self->waiting.first && !asker->dismissed)
         pthread_cond_wait(&self->work_arrived, &self->lock);
-    errand *item = self->waiting.first;
+    errand *item = asker->dismissed ? NULL : self->waiting.first;
     if (item)
         self->waiting.first = item->next;
     pthread_mutex_unlock(&self->lock);
@@ -69,30 +76,83 @@ static errand *next_errand(workers *self) {
 }
 
 static void *serve(void *argument) {
-    workers *self = argument;
+    const worker *self = argument;
     pthread_setname_np(pthread_self(), "tp360-worker");
-    if (self->options.idle_priority)
-        pthread_setschedparam(pthread_self(), SCHED_IDLE, &(struct sched_param){0});
     for (errand *item; (item = next_errand(self));) {
         if (item->work)
             item->work(item->context);
-        announce(self, item);
+        item->work = NULL;
+        announce(self->owner, item);
     }
     return NULL;
 }
 
+static void lower_priority(const worker *self) {
+    pthread_setschedparam(self->thread, SCHED_IDLE, &(struct sched_param){0});
+}
+
 // Signals are for the owner's thread.
-static void add_thread(workers *self) {
+static bool start_thread(worker *self) {
     sigset_t all, old;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &old);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
-    if (pthread_create(&self->threads[self->thread_count], &attributes, serve, self) == 0)
-        self->thread_count++;
+    int error = pthread_create(&self->thread, &attributes, serve, self);
     pthread_attr_destroy(&attributes);
     pthread_sigmask(SIG_SETMASK, &old, NULL);
+    return !error;
+}
+
+static void add_threads(workers *self) {
+    while (self->thread_count < self->outstanding &&
+           self->thread_count < self->options.thread_limit) {
+        worker *added = allocate(sizeof *added);
+        *added = (worker){.next = self->threads, .owner = self};
+        if (!start_thread(added)) {
+            free(added);
+            return;
+        }
+        if (self->options.idle_priority)
+            lower_priority(added);
+        self->threads = added;
+        self->thread_count++;
+    }
+}
+
+static void dismiss_threads(workers *self) {
+    pthread_mutex_lock(&self->lock);
+    for (worker *each = self->threads; each; each = each->next)
+        each->dismissed = true;
+    pthread_mutex_unlock(&self->lock);
+    pthread_cond_broadcast(&self->work_arrived);
+    self->thread_count = 0;
+}
+
+static void join_ended_threads(workers *self, bool wait) {
+    for (worker **link = &self->threads, *each; (each = *link);) {
+        if ((wait ? pthread_join : pthread_tryjoin_np)(each->thread, NULL) == 0) {
+            *link = each->next;
+            free(each);
+        } else {
+            link = &each->next;
+        }
+    }
+}
+
+void workers_set_idle_priority(workers *self, bool idle) {
+    if (idle == self->options.idle_priority)
+        return;
+    self->options.idle_priority = idle;
+    if (idle) {
+        for (const worker *each = self->threads; each && !each->dismissed; each = each->next)
+            lower_priority(each);
+        return;
+    }
+    join_ended_threads(self, false);
+    dismiss_threads(self);
+    add_threads(self);
 }
 
 workers *workers_new(const workers_options *options, failure *why) {
@@ -104,7 +164,6 @@ workers *workers_new(const workers_options *options, failure *why) {
     workers *self = allocate(sizeof *self);
     self->options = *options;
     self->descriptor = descriptor;
-    self->threads = allocate((options->thread_limit + 1) * sizeof *self->threads);
     pthread_mutex_init(&self->lock, NULL);
     pthread_cond_init(&self->work_arrived, NULL);
     return self;
@@ -112,16 +171,11 @@ workers *workers_new(const workers_options *options, failure *why) {
 
 void workers_destroy(workers *self) {
     workers_finish(self);
-    pthread_mutex_lock(&self->lock);
-    self->stopping = true;
-    pthread_cond_broadcast(&self->work_arrived);
-    pthread_mutex_unlock(&self->lock);
-    for (unsigned at = 0; at < self->thread_count; at++)
-        pthread_join(self->threads[at], NULL);
+    dismiss_threads(self);
+    join_ended_threads(self, true);
     pthread_cond_destroy(&self->work_arrived);
     pthread_mutex_destroy(&self->lock);
     close(self->descriptor);
-    free(self->threads);
     free(self);
 }
 
@@ -130,8 +184,7 @@ void workers_submit(workers *self, void (*work)(void *context), void (*done)(voi
     errand *item = allocate(sizeof *item);
     *item = (errand){.work = work, .done = done, .context = context};
     self->outstanding++;
-    if (self->thread_count < self->outstanding && self->thread_count < self->options.thread_limit)
-        add_thread(self);
+    add_threads(self);
     if (!self->thread_count) {
         announce(self, item);
         return;
@@ -162,11 +215,10 @@ bool workers_poll(workers *self) {
         return false;
     errand *item = take_finished(self);
     bool any = item;
-    bool unstarted = !self->thread_count;
     while (item) {
         errand finished = *item;
         free(item);
-        if (unstarted && finished.work)
+        if (finished.work) // There was no thread for it.
             finished.work(finished.context);
         self->outstanding--;
         if (finished.done)

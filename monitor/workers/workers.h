@@ -19,6 +19,10 @@ workers *workers_new(const workers_options *options, failure *why);
 // Finishes and completes all work first.
 void workers_destroy(workers *self);
 
+// Changes `idle_priority`. Lowering takes effect at once. The host lets no thread rise again, so
+// raising replaces the threads as they finish what they have begun, and the order of work is lost.
+void workers_set_idle_priority(workers *self, bool idle);
+
 // Calls `work` on a worker, then `done` in a later workers_poll. Either may be NULL, and `done` may
 // submit more. The caller bounds how much it has outstanding.
 void workers_submit(workers *self, void (*work)(void *context), void (*done)(void *context),

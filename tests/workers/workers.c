@@ -56,3 +56,18 @@ Test(workers, idle_priority) {
     for (unsigned at = 0; at < 3; at++)
         cr_assert_eq(records[at].policy, SCHED_IDLE);
 }
+
+Test(workers, priority_goes_down_and_up_again) {
+    failure why;
+    workers *pool = workers_new(&(workers_options){.thread_limit = 1}, &why);
+    unsigned completed = 0;
+    int usual = sched_getscheduler(0);
+    for (unsigned round = 0; round < 5; round++) {
+        record seen = {.completed = &completed};
+        workers_set_idle_priority(pool, round % 2);
+        workers_submit(pool, work, done, &seen);
+        workers_finish(pool);
+        cr_assert_eq(seen.policy, round % 2 ? SCHED_IDLE : usual);
+    }
+    workers_destroy(pool);
+}
