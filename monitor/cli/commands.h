@@ -9,6 +9,7 @@ int command_asm(int argc, char **argv);
 int command_backup(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_link(int argc, char **argv);
+int command_new(int argc, char **argv);
 int command_run(int argc, char **argv);
 int command_send(int argc, char **argv);
 int command_serve(int argc, char **argv);

@@ -10,6 +10,7 @@ static const struct {
 } commands[] = {
     {"asm", command_asm, "Assemble a source file into an object deck"},
     {"link", command_link, "Link object decks into a load module"},
+    {"new", command_new, "Make a small working application to start from"},
     {"serve", command_serve, "Run the service"},
     {"run", command_run, "Assemble, link and run a program"},
     {"send", command_send, "Send one transaction and print the reply"},
