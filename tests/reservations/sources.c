@@ -7,7 +7,7 @@
 
 Test(sources, use_only_the_360_instruction_set) {
     glob_t found;
-    cr_assert_eq(glob(APPLICATION "/modules/*.asm", 0, NULL, &found), 0);
+    cr_assert_eq(glob(APPLICATION "/*/*.asm", 0, NULL, &found), 0);
     for (size_t at = 0; at < found.gl_pathc; at++) {
         process_result result = process_run(ARGUMENTS((PROGRAM("tp360")), "asm", "--strict-360",
                                                       "--maclib", (APPLICATION "/macros"), "-o",

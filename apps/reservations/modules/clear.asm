@@ -60,7 +60,7 @@ OFFER_SEATS ROUTINE
          LA    THIS,BK_ITEMS
          DO    INF
            IF    (CLI,IT_SIZE,EQ,0)
-             ABEND 106          The waitlist names a stranger
+             BROKEN 106         The waitlist names a stranger
            ENDIF
            DOEXIT (CLI,IT_TYPE,EQ,IT_SEGMENT),AND,                     X
                (CLC,SG_STATUS,EQ,=C'HL'),AND,(CLC,SG_TURN,EQ,WL_TURN)

@@ -11,6 +11,9 @@ RESFILE  MODULE
          LR    R4,R1
          MVC   0(L'BK_SERIAL,R4),BK_SERIAL
          MFREAD BOOKINGS,AREA=(R4),LENGTH=BK_ROOM
+         IF    (LTR,R15,R15,NZ)
+           BROKEN 107           It was there when it was held
+         ENDIF
          LR    R5,R0
          MVC   BK_CAUSE-BK_RECORD(L'BK_CAUSE,R4),CX_FUNCTION
          MVC   BK_TIME-BK_RECORD(L'BK_TIME,R4),TXTIME

@@ -103,28 +103,15 @@ READ_DATE_PART ROUTINE
          BZ    BAD_LINE
          ENDROUT
 *
-* In: R1 the flight's date.
 SHOW_FLIGHT ROUTINE
-         PERFORM SPLIT_DATE
-         LR    R5,R1
          PUTS  FL_CARRIER,3
          IF    (CLI,FL_CARRIER+2,NE,C' ')
            PUTS  ' '
          ENDIF
          LH    R1,FL_NUMBER
          PUTNUM
-         LH    R3,MONTH_NUMBER(,R3)
-         LA    R1,1968(,R2)
-         IF    (CH,R3,LT,=H'3')
-           LA    R1,1(,R1)
-         ENDIF
-         PUTNUM WIDTH=5
-         PUTS  '-'
-         LR    R1,R3
-         PERFORM PUT_TWO_DIGITS
-         PUTS  '-'
-         LR    R1,R5
-         PERFORM PUT_TWO_DIGITS
+         LOADDATE R1,FL_DATE
+         PERFORM PUT_FULL_DATE
          PUTS  ' '
          PUTS  FL_ORIGIN,3
          PUTS  ' '
@@ -144,6 +131,7 @@ SHOW_FLIGHT ROUTINE
          COPY  SCANNING
          COPY  CALENDAR
          COPY  LINES
+         COPY  FULLDATE
          COPY  SEATS
          ENDMOD
          END

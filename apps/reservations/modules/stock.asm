@@ -44,7 +44,7 @@ RESSTOCK MODULE
            PERFORM COUNT_ON_LEGS
          ENDIF
          B     ACCEPT
-LOST_FLIGHT ABEND 101           Nothing removes a flight that is in use
+LOST_FLIGHT BROKEN 101          Nothing removes a flight that is in use
 *
 START_LEGS ROUTINE
          LA    R2,SG_FLIGHT
@@ -180,7 +180,7 @@ MARK_SEAT ROUTINE
            PERFORM TEST_SEAT
            IF    (Z),AND,(LTR,R4,R4,M),ORIF,(LTR,R3,R3,NZ),AND,        X
                (LTR,R4,R4,P)
-             ABEND 105          Taken twice, or given back twice
+             BROKEN 105         Taken twice, or given back twice
            ENDIF
            LH    R3,0(,R1)
            XR    R3,R0

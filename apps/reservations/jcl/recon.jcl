@@ -1,0 +1,16 @@
+//RECON    JOB ,'RECONCILIATION',TIME=1440
+//* Compares sales, seat maps, waitlists and chains with the bookings
+//* and holds. Ends with code 8 if they differ; it repairs nothing.
+//POST     EXEC PGM=RESPOST
+//SYSPRINT DD SYSOUT=*
+//POSTINGS DD DSN=&&POSTED,DISP=(NEW,PASS)
+//SORT     EXEC PGM=SORT,COND=(0,NE)
+//SYSOUT   DD SYSOUT=*
+//SORTIN   DD DSN=&&POSTED,DISP=(OLD,DELETE)
+//SORTOUT  DD DSN=&&SORTED,DISP=(NEW,PASS)
+//SYSIN    DD *
+  SORT FIELDS=(1,20,BI,A)
+/*
+//COMPARE  EXEC PGM=RESRECON,COND=(0,NE)
+//SYSPRINT DD SYSOUT=*
+//POSTINGS DD DSN=&&SORTED,DISP=(OLD,DELETE)
