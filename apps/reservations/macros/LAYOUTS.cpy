@@ -211,6 +211,7 @@ WL_SIZE          EQU   *-WL_RECORD
 AG_RECORD        DS    0F
 AG_KIND          DS    C
 AG_WAITLIST      EQU   C'W'     Seats are free. Never outlives the task
+AG_CANDIDATE     EQU   C'C'     Nor does this, which is RESCLEAR's own
 AG_SCHEDULE      EQU   C'S'     Its bookings must learn of a change
 AG_FLIGHT        DS    XL14
 AG_VERSION       DS    X

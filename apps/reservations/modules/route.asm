@@ -115,8 +115,7 @@ CHECK_HOLD ROUTINE
          L     R0,TXTIME
          SL    R0,WK_HOLD_TIME
          IF    (CH,R15,EQ,=H'4')
-           MVI   CX_FUNCTION,LAPSE
-           LINK  EP=RESHOLD
+           INVOKE RESHOLD,LAPSE
          ELSEIF (CH,R0,GE,=Y(RENEWAL_SECONDS))
            OI    CX_FLAGS,CX_HOLD_STALE
          ENDIF
