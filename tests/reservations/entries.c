@@ -130,7 +130,8 @@ static void check_names(desk *agent) {
     for (int count = 0; count < 20; count++)
         book_name(agent, "SMITH/AL");
     locator last = book(agent, "0AA2Y20JANLAXJFKNN1§-SMITH/AL" DETAILS "§E");
-    assert_contains(accepted(agent, "*-SMITH"), "SMITH/AL\nCHOOSE ONE BY ITS LINE, LIKE *1\nMORE: *0");
+    assert_contains(accepted(agent, "*-SMITH"),
+                    "SMITH/AL\nCHOOSE ONE BY ITS LINE, LIKE *1\nMORE: *0");
     assert_contains(accepted(agent, "*20"), "SMITH/AL");
     cr_assert_null(strstr(accepted(agent, "*0"), "\n 2 "));
     declined(agent, "*0", "NO MORE BOOKINGS");

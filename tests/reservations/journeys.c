@@ -66,7 +66,8 @@ static void check_through_flights(desk *agent) {
     add(agent, 1, 5, "BOSORD", 800, 1000, "J2YQ8");
     add(agent, 1, 5, "ORDDEN", 1100, 1200, "J2YQ5");
     add(agent, 1, 5, "DENSFO", 1300, 1500, "YQ12");
-    assert_contains(accepted(agent, "15JANBOSSFO"), " 1 AA    1 J0 Y5 Q2 BOSSFO  800A  300P 2 STOPS");
+    assert_contains(accepted(agent, "15JANBOSSFO"),
+                    " 1 AA    1 J0 Y5 Q2 BOSSFO  800A  300P 2 STOPS");
     locator local = book(agent, "0AA1Y5JANORDDENNN2§4G1/2AB" TWO "§E");
     declined(agent, "0AA1Y5JANBOSSFONN4", "NOT ENOUGH SEATS");
     declined(agent, "0AA1Y5JANBOSSFONN2§4G1/2A", "THAT SEAT IS TAKEN");
@@ -256,9 +257,10 @@ static void check_schedule_changes(desk *agent) {
     assert_contains(accepted(agent, "ER"), "TK1  930A");
     assert_contains(accepted(agent, "QC"), "SCHEDULE CHANGE   2012");
     assert_contains(accepted(agent, "Q/5"), oldest.text + 1);
-    assert_contains(accepted(agent, ".1HK§6P§ER§*H"), "SCHEDULE CHANGE\n"
-                                                      "  WAS AA    1 Y 08JAN JFKLAX HK1  900A 1200P\n"
-                                                      "  NOW AA    1 Y 08JAN JFKLAX TK1  930A 1200P");
+    assert_contains(accepted(agent, ".1HK§6P§ER§*H"),
+                    "SCHEDULE CHANGE\n"
+                    "  WAS AA    1 Y 08JAN JFKLAX HK1  900A 1200P\n"
+                    "  NOW AA    1 Y 08JAN JFKLAX TK1  930A 1200P");
     accepted(agent, "I§0AA1Y8JANJFKLAXNN1" ONE);
     flight.is_cancelled = true;
     cr_assert_eq(send_flight(agent, flight), CANCELLED);
