@@ -17,10 +17,14 @@ library *library_new(void) {
 }
 
 void library_destroy(library *self) {
+    for (size_t at = 0; self && at < self->count; at++)
+        load_module_destroy(self->modules[at]);
+    library_release(self);
+}
+
+void library_release(library *self) {
     if (!self)
         return;
-    for (size_t at = 0; at < self->count; at++)
-        load_module_destroy(self->modules[at]);
     free(self->modules);
     name_index_free(&self->names);
     free(self);

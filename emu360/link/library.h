@@ -7,6 +7,8 @@ typedef struct library library;
 
 library *library_new(void);
 void library_destroy(library *self);
+// For a library that only borrows its modules: frees it and leaves them.
+void library_release(library *self);
 
 // Takes the module over. Returns false, and takes nothing, if one of its names is in use.
 bool library_add(library *self, load_module *module);

@@ -94,3 +94,17 @@ bool load_module_defines(const load_module *self, const char *name) {
     const link_symbol *symbol = object_definition(&self->details->object, name);
     return symbol && symbol->kind != SYMBOL_COMMON;
 }
+
+bool load_module_includes(const load_module *self, const load_module *part) {
+    const load_module_details *details = part->details;
+    bool any = false;
+    for (size_t at = 0; at < details->section_count; at++) {
+        const char *name = details->object.symbols[details->sections[at]].name;
+        if (!*name || !load_module_defines(part, name))
+            continue;
+        if (!load_module_defines(self, name))
+            return false;
+        any = true;
+    }
+    return any;
+}

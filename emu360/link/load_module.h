@@ -66,6 +66,8 @@ module_location load_module_locate(const load_module *self, const uint8_t *image
 
 // Whether a section or entry point of the module has this name.
 bool load_module_defines(const load_module *self, const char *name);
+// Whether it defines each named section of `part`, as it does if it was linked with that.
+bool load_module_includes(const load_module *self, const load_module *part);
 
 // Planned overlay. The segment table at the start of the placed copy holds all the state. A
 // V-constant for a segment that may be absent points to an item of an entry table; a branch there

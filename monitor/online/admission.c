@@ -64,9 +64,8 @@ void free_spare_transactions(online *self) {
     }
 }
 
-static transaction *latest_of_terminal(const transaction *self) {
-    key_node *latest =
-        key_table_find(&self->region->busy_terminals, self->terminal.key, self->terminal.hash);
+transaction *latest_of_terminal(const online *self, byte_span key, uint64_t hash) {
+    key_node *latest = key_table_find(&self->busy_terminals, key, hash);
     return latest ? (transaction *)((uint8_t *)latest - offsetof(transaction, terminal)) : NULL;
 }
 
@@ -77,7 +76,7 @@ static size_t queued_bytes(const transaction *self) {
 void transaction_retire(transaction *self) {
     online *region = self->region;
     if (self->next_of_terminal) {
-        latest_of_terminal(self)->terminal_requests--;
+        latest_of_terminal(region, self->terminal.key, self->terminal.hash)->terminal_requests--;
         make_startable(self->next_of_terminal);
     } else if (has_terminal(self)) {
         key_table_remove(&region->busy_terminals, &self->terminal);
@@ -95,7 +94,7 @@ static bool enqueue(online *region, transaction *self) {
     if (has_terminal(self)) {
         key_table *terminals = &region->busy_terminals;
         self->terminal.hash = key_table_hash(terminals, self->terminal.key);
-        before = latest_of_terminal(self);
+        before = latest_of_terminal(region, self->terminal.key, self->terminal.hash);
         self->terminal_requests = before ? before->terminal_requests + 1 : 1;
         if (self->terminal_requests > region->options.limits.terminal_requests)
             return false;

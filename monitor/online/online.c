@@ -4,6 +4,7 @@
 #include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
 #include "monitor/online/batch_unit.h"
+#include "monitor/online/dumps.h"
 #include "monitor/online/start_queue.h"
 #include "monitor/online/views.h"
 
@@ -21,6 +22,7 @@ enum {
     IDLE_BACKGROUND_INSTRUCTIONS = 500000,
     IDLE_AFTER_MS = 20,
     SLOW_LOG_PAUSE_MS = 100,
+    HELPER_POLL_MS = 5,
 };
 
 byte_span pack_reply(online *self, const wire_reply *reply) {
@@ -82,10 +84,18 @@ online *online_new(const online_options *options, failure *why) {
     catalog *files = catalog_open(options->master, options->app, why);
     if (!files)
         return NULL;
+    workers *helpers = workers_new(&(workers_options){.thread_limit = 1}, why);
+    if (!helpers) {
+        catalog_destroy(files);
+        return NULL;
+    }
     online *self = allocate(sizeof *self);
     self->options = *options;
     online_limits_fill_defaults(&self->options.limits);
     self->files = files;
+    self->helpers = helpers;
+    self->dumps = dump_folder_new(self);
+    self->versions = version_table_new(options->system, options->app);
     self->codes = allocate(options->app->transaction_count * sizeof *self->codes);
     for (size_t at = 0; at < options->app->transaction_count; at++)
         self->codes[at].type = &options->app->transactions[at];
@@ -98,6 +108,7 @@ online *online_new(const online_options *options, failure *why) {
     key_table_init(&self->busy_terminals);
     read_clocks(self);
     timed_work_begin(self);
+    terminals_begin(self);
     self->step = step_new(options->system, &(step_options){.job_name = "TP360",
                                                            .step_name = "ONLINE",
                                                            .owner = self,
@@ -108,17 +119,24 @@ online *online_new(const online_options *options, failure *why) {
         return NULL;
     }
     install_services(self);
+    if (options->commands) {
+        install_displays(self, options->commands);
+        install_phase_in(self, options->commands);
+    }
     return self;
 }
 
 void online_destroy(online *self) {
     self->closing = true;
+    workers_destroy(self->helpers);
     if (self->step)
         step_destroy(self->step);
     batch_units_poll(self);
     for (transaction *left; (left = take_startable(self));)
         transaction_retire(left);
     free_spare_transactions(self);
+    version_table_destroy(self->versions);
+    dump_folder_destroy(self->dumps);
     key_table_free(&self->busy_terminals);
     unit_manager_free(&self->units);
     view_table_destroy(self->views);
@@ -203,6 +221,9 @@ bool online_advance(online *self) {
     begin_turn(self);
     if (self->now_ns >= self->timed_work_ns)
         timed_work_submit_due(self);
+    if (self->now_ns >= self->terminals.due_ns)
+        terminals_sweep_step(self);
+    workers_poll(self->helpers);
     bool had_transactions = run_transactions(self);
     store_flush(master);
     store_poll(master);
@@ -225,6 +246,9 @@ uint64_t online_next_deadline_ns(const online *self) {
     uint64_t deadline_ns = supervisor_next_deadline_ns(self->options.system);
     deadline_ns = earlier(deadline_ns, view_table_next_deadline_ns(self->views));
     deadline_ns = earlier(deadline_ns, batch_units_next_deadline_ns(self));
+    deadline_ns = earlier(deadline_ns, self->terminals.due_ns);
+    if (self->is_building || dump_folder_is_writing(self->dumps))
+        deadline_ns = earlier(deadline_ns, self->now_ns + HELPER_POLL_MS * NS_PER_MS);
     return earlier(deadline_ns, self->timed_work_ns);
 }
 
@@ -246,5 +270,5 @@ void online_drain(online *self) {
 }
 
 bool online_is_idle(const online *self) {
-    return !self->admitted_count && !outbox_bytes(&self->replies);
+    return !self->admitted_count && !outbox_bytes(&self->replies) && !self->is_building;
 }

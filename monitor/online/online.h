@@ -34,8 +34,6 @@ typedef struct {
     void *context;
     void (*send)(void *context, byte_span route, byte_span frame);
     log_writer log;
-    // From any thread: makes the dispatcher's thread call online_advance soon. May be NULL.
-    void (*wake)(void *context);
 } online_options;
 
 online *online_new(const online_options *options, failure *why);

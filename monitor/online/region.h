@@ -11,6 +11,8 @@
 #include "monitor/online/outbox.h"
 #include "monitor/online/system_codes.h"
 #include "monitor/online/unit_of_work.h"
+#include "monitor/online/versions.h"
+#include "monitor/workers/workers.h"
 
 typedef Tp360__V1__Request wire_request;
 typedef Tp360__V1__Reply wire_reply;
@@ -18,13 +20,15 @@ typedef Tp360__V1__Reply wire_reply;
 
 typedef struct transaction transaction;
 typedef struct view_table view_table;
+typedef struct dump_folder dump_folder;
 
 typedef struct {
     transaction *first, *last;
 } transaction_queue;
 
 enum {
-    PEER_SLOT_BITS = 14
+    PEER_SLOT_BITS = 14,
+    TERMINAL_KEY_LIMIT_BYTES = 1 + IDENTITY_LIMIT_BYTES + TERMINAL_NAME_LIMIT_BYTES,
 };
 
 typedef struct {
@@ -58,8 +62,9 @@ struct transaction {
     // In `busy_terminals` while this is the terminal's latest request. The key is the length of
     // the client's identity, the identity and the name; a NUL follows.
     key_node terminal;
-    uint8_t terminal_key[1 + IDENTITY_LIMIT_BYTES + TERMINAL_NAME_LIMIT_BYTES + 1];
+    uint8_t terminal_key[TERMINAL_KEY_LIMIT_BYTES + 1];
     byte_span terminal_name;
+    bool adds_terminal;         // The store has no record of it yet.
     uint32_t terminal_requests; // Admitted and not ended; right only in the latest of them.
     transaction *next_of_terminal;
 
@@ -71,12 +76,26 @@ struct transaction {
     transaction_queue yielded; // Those that gave way to this one, and run again after it.
 };
 
+typedef struct {
+    uint64_t due_ns, removes_from_ns;
+    uint32_t oldest_use_s; // Of the terminals that this sweep has left.
+    bool has_counted;
+    size_t being_added; // By running transactions.
+    size_t last_key_bytes;
+    uint8_t last_key[STORE_KEY_LIMIT_BYTES];
+} terminal_sweep;
+
 struct online {
     online_options options;
     job_step *step;
     catalog *files;
     unit_manager units;
     view_table *views;
+    version_table *versions;
+    dump_folder *dumps;
+    terminal_sweep terminals;
+    workers *helpers; // For builds and dumps.
+    bool is_building;
     outbox replies;
     online_counts counts; // Less what is in `codes`.
     code_state *codes;
@@ -138,6 +157,8 @@ void make_startable(transaction *self);
 
 // Lets the terminal's next request start, and recycles this one.
 void transaction_retire(transaction *self);
+// The terminal's latest admitted request, or NULL.
+transaction *latest_of_terminal(const online *self, byte_span key, uint64_t hash);
 void free_spare_transactions(online *self);
 void admit_timed_transaction(online *self, code_state *code);
 
@@ -166,6 +187,21 @@ void reply_at_once(online *self, byte_span route, const wire_reply *reply);
 void install_system_codes(online *self);
 size_t data_limit_of_code(const online *self, const char *code);
 void answer_system_code(online *self, const sender *from, const wire_request *wire);
+
+// ---- terminals.c
+
+void terminals_begin(online *self);
+bool terminals_are_full(const online *self);
+void terminals_count_added(online *self, byte_span key);
+void terminals_sweep_step(online *self);
+
+// ---- census.c, displays.c and phase_in.c
+
+// These two append printable text. The second gives 'TEXT' for EBCDIC text, or else X'HEX'.
+void append_terminal_name(buffer *out, byte_span key);
+void append_guest_bytes(buffer *out, byte_span bytes);
+void install_displays(online *self, command_table *commands);
+void install_phase_in(online *self, command_table *commands);
 
 // ---- timed_work.c
 

@@ -4,6 +4,7 @@
 #include "monitor/online/region.h"
 
 #include "emu360/base/ebcdic.h"
+#include "monitor/online/dumps.h"
 #include "monitor/online/start_queue.h"
 #include "monitor/online/terminal_record.h"
 
@@ -73,6 +74,8 @@ static void commit_and_finish(transaction *self, const wire_reply *reply, byte_s
         terminal_record_encode(&record, &region->record);
         terminal_change.value = buffer_span(&region->record);
     }
+    if (self->adds_terminal)
+        terminals_count_added(region, self->terminal.key);
     unit_commit(&self->unit, has_terminal(self) ? &terminal_change : NULL);
     unit_end(&self->unit);
     finish(self, frame, true, reply->return_code);
@@ -96,19 +99,26 @@ static void end_normally(transaction *self, task *top, uint32_t return_code) {
                     self->work_area_bytes});
 }
 
-static void end_abnormally(transaction *self, uint32_t completion_code, const char *reason) {
-    online *region = self->region;
+static void log_abend(const transaction *self, const wire_reply *reply, const char *dump_path) {
+    const char *code = self->code->type->code.text;
+    failure line;
+    failure_set(&line, "%s from terminal '%s': ABEND %s: %s%s%s", code, reply->terminal,
+                reply->abend_code, reply->message, dump_path ? "; see " : "",
+                dump_path ? dump_path : "");
+    log_field fields[] = {{"code", code, 0},
+                          {"terminal", reply->terminal, 0},
+                          {"abend_code", reply->abend_code, 0},
+                          {"dump", dump_path, 0}};
+    write_log(self->region, &(log_record){LEVEL_ERROR, "abend", line.text, fields,
+                                          COUNT_OF(fields) - !dump_path});
+}
+
+static void end_abnormally(transaction *self, task *top, const task_end *end) {
     char code[6];
     wire_reply reply = reply_for(self, STATUS(ABENDED));
-    reply.abend_code = abend_code_text(completion_code, code);
-    reply.message = (char *)reason;
-    failure line;
-    failure_set(&line, "%s from terminal '%s': ABEND %s: %s", self->code->type->code.text,
-                reply.terminal, code, reason);
-    log_field fields[] = {{"code", self->code->type->code.text, 0},
-                          {"terminal", reply.terminal, 0},
-                          {"abend_code", code, 0}};
-    write_log(region, &(log_record){LEVEL_ERROR, "abend", line.text, fields, COUNT_OF(fields)});
+    reply.abend_code = abend_code_text(end->code, code);
+    reply.message = (char *)end->reason;
+    log_abend(self, &reply, dump_take(self->region->dumps, self, top, end));
     self->code->counts.abended++;
     unit_back_out(&self->unit);
     commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));
@@ -141,6 +151,7 @@ static void task_ended(task *top, const task_end *end) {
     transaction *self = task_owner(top);
     online *region = self->region;
     count_as_stopped(self);
+    region->terminals.being_added -= self->adds_terminal;
     for (transaction *yielded; (yielded = queue_take(&self->yielded));)
         make_startable(yielded);
 
@@ -148,9 +159,12 @@ static void task_ended(task *top, const task_end *end) {
     if (end->kind == TASK_RESTARTS || self->unit.outdated || !self->block_bytes || region->closing)
         run_again(self, NULL);
     else if (end->kind == TASK_ABENDED)
-        end_abnormally(self, end->code, end->reason);
+        end_abnormally(self, top, end);
     else if (!task_fetchable(top, self->work_area_address, self->work_area_bytes))
-        end_abnormally(self, SYSTEM_ABEND(0x2FA), "the program freed its work area");
+        end_abnormally(self, top,
+                       &(task_end){.kind = TASK_ABENDED,
+                                   .code = SYSTEM_ABEND(0x2FA),
+                                   .reason = "the program freed its work area"});
     else if ((elder = unit_must_yield_to(&self->unit)))
         run_again(self, elder);
     else
@@ -225,6 +239,7 @@ static void attach(transaction *self) {
     if (!give_transaction_block(self, self->unit.top))
         task_restart(self->unit.top);
     count_as_running(self);
+    region->terminals.being_added += self->adds_terminal;
 }
 
 // Loads the work area, or else answers the request and returns false.
@@ -236,7 +251,8 @@ static bool is_new_request(transaction *self) {
     store_result result =
         store_get(region->options.master, catalog_terminal_file(region->options.app),
                   self->terminal.key, &stored);
-    if (result == STORE_NOT_FOUND)
+    self->adds_terminal = result == STORE_NOT_FOUND;
+    if (self->adds_terminal)
         return true;
     if (result == STORE_FAILED || !terminal_record_decode(stored, &last)) {
         finish_unrun(self, STATUS(BUSY), "the terminal's record cannot be read");
@@ -265,6 +281,7 @@ static bool has_expired(const transaction *self) {
 
 void transaction_start(transaction *self) {
     self->saved_work_area.length = 0;
+    self->adds_terminal = false;
     // The replay check comes first, so that a late resend still learns that it ran.
     if (has_terminal(self) && !is_new_request(self))
         return;
@@ -272,6 +289,8 @@ void transaction_start(transaction *self) {
         finish_unrun(self, STATUS(EXPIRED), "it could not start within timeout_ms");
     else if (self->region->draining)
         finish_unrun(self, STATUS(BUSY), "the service is stopping");
+    else if (self->adds_terminal && terminals_are_full(self->region))
+        finish_unrun(self, STATUS(BUSY), "there are too many terminals; reuse a name or wait");
     else
         attach(self);
 }

@@ -113,6 +113,7 @@ typedef struct {
     module_copy *shared; // Of a reusable module.
     list spares;         // Idle copies that must be refreshed before another use.
     resource turn;       // At a serially reusable module. Its holder may be a subtask.
+    uint64_t entries;
 } pooled_program;
 
 struct module_copy {

@@ -42,13 +42,18 @@ static const entry_point *remember(job_step *step, entry_point entry) {
     return slot;
 }
 
+pooled_program *program_find(const list *programs, const load_module *module) {
+    for (const list *link = programs->next; link != programs; link = link->next)
+        if (ITEM_OF(link, pooled_program, link)->module == module)
+            return ITEM_OF(link, pooled_program, link);
+    return NULL;
+}
+
 static pooled_program *program_for(list *programs, region *home, const load_module *module) {
-    FOR_EACH_LINK(link, programs) {
-        pooled_program *known = ITEM_OF(link, pooled_program, link);
-        if (known->module == module)
-            return known;
-    }
-    pooled_program *self = allocate(sizeof *self);
+    pooled_program *self = program_find(programs, module);
+    if (self)
+        return self;
+    self = allocate(sizeof *self);
     self->module = module;
     self->home = home;
     list_init(&self->spares);
@@ -100,15 +105,19 @@ const entry_point *entry_point_find(task *user, uint64_t name) {
     return found && found->name ? found : search_libraries(user->step, name);
 }
 
+void program_destroy(supervisor *system, pooled_program *self) {
+    if (self->shared)
+        copy_drop(system, self->shared);
+    FOR_EACH_LINK(spare, &self->spares) {
+        copy_drop(system, ITEM_OF(spare, module_copy, in_spares));
+    }
+    list_remove(&self->link);
+    free(self);
+}
+
 void programs_destroy(supervisor *system, list *programs) {
     FOR_EACH_LINK(link, programs) {
-        pooled_program *program = ITEM_OF(link, pooled_program, link);
-        if (program->shared)
-            copy_drop(system, program->shared);
-        FOR_EACH_LINK(spare, &program->spares) {
-            copy_drop(system, ITEM_OF(spare, module_copy, in_spares));
-        }
-        free(program);
+        program_destroy(system, ITEM_OF(link, pooled_program, link));
     }
 }
 

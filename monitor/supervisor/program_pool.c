@@ -81,6 +81,7 @@ module_copy *copy_acquire(pooled_program *program, task *user) {
         user->system->statistics.fetches++;
     }
     self->uses++;
+    program->entries++;
     return self;
 }
 

@@ -18,6 +18,9 @@ char *name_text(uint64_t name, char text[NAME_BYTES + 1]);
 const entry_point *entry_point_find(task *user, uint64_t name);
 void identified_forget_copy(module_copy *copy);
 void identified_forget_family(family *self);
+pooled_program *program_find(const list *programs, const load_module *module); // Or NULL.
+// Frees it, with its copies.
+void program_destroy(supervisor *system, pooled_program *self);
 // Frees the programs of a list, with their copies.
 void programs_destroy(supervisor *system, list *programs);
 void svc_identify(task *caller, void *context);

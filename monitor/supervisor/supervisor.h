@@ -38,6 +38,12 @@ void supervisor_destroy(supervisor *self);
 storage *supervisor_storage(const supervisor *self);
 engine_statistics supervisor_engine_statistics(const supervisor *self);
 
+// From now on names are looked up in this library. Tasks stay in the modules that they are in.
+void supervisor_set_main_library(supervisor *self, const library *main_library);
+// For a module that is in no library any more. False while a task still uses it; true if it may now
+// be destroyed.
+bool supervisor_forget_module(supervisor *self, const load_module *module);
+
 // Ends due timer intervals, then runs the ready tasks of highest priority for about `instructions`
 // in all. Tasks of one priority take turns. Returns whether any task is still ready.
 bool supervisor_dispatch(supervisor *self, int64_t instructions);
