@@ -216,6 +216,18 @@ static void release_replies(online *self) {
     }
 }
 
+static void watch_for_stall(online *self) {
+    const char *stall = store_stall(self->options.master);
+    if (stall && !self->is_stalled)
+        write_log(self, &(log_record){LEVEL_ERROR, "store_stalled", stall, NULL, 0});
+    if (!stall && self->is_stalled)
+        write_log(self, &(log_record){LEVEL_INFO, "store_resumed", "the store takes writes again",
+                                      NULL, 0});
+    self->is_stalled = stall != NULL;
+    for (transaction *queued; stall && (queued = take_startable(self));)
+        transaction_turn_away(queued, disk_is_full);
+}
+
 bool online_advance(online *self) {
     store *master = self->options.master;
     begin_turn(self);
@@ -233,6 +245,7 @@ bool online_advance(online *self) {
     release_replies(self);
     view_table_poll(self->views);
     batch_units_poll(self);
+    watch_for_stall(self);
     if (may_start(self))
         return true;
     if (!supervisor_has_ready_task(self->options.system))

@@ -114,6 +114,7 @@ struct online {
     size_t admitted_count, admitted_bytes; // From admission to the end of the last run.
     size_t running_count, running_bytes;   // With a task.
     bool draining, closing;
+    bool is_stalled; // The store cannot take writes.
 
     // As of the start of this turn, which is its first request or else online_advance.
     bool turn_has_begun;
@@ -155,6 +156,8 @@ void make_startable(transaction *self);
 
 // ---- admission.c
 
+extern const char disk_is_full[];
+
 // Lets the terminal's next request start, and recycles this one.
 void transaction_retire(transaction *self);
 // The terminal's latest admitted request, or NULL.
@@ -165,6 +168,8 @@ void admit_timed_transaction(online *self, code_state *code);
 // ---- transaction.c
 
 void transaction_start(transaction *self);
+// Instead of its start: answers BUSY at once, ahead of the replies that wait for the disk.
+void transaction_turn_away(transaction *self, const char *message);
 // Puts the work area back as the task first had it.
 void transaction_restore_work_area(transaction *self);
 

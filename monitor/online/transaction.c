@@ -61,6 +61,18 @@ static void finish_unrun(transaction *self, Tp360__V1__Status status, const char
     finish(self, pack_reply(self->region, &reply), false, 0);
 }
 
+void transaction_turn_away(transaction *self, const char *message) {
+    online *region = self->region;
+    wire_reply reply = reply_for(self, STATUS(BUSY));
+    reply.message = (char *)message;
+    self->code->counts.busy++;
+    if (self->peer != &region->timed_work)
+        reply_at_once(region, buffer_span(&self->route), &reply);
+    else
+        timed_work_ended(region, self->code, 0);
+    transaction_retire(self);
+}
+
 // ---- The end of the task
 
 static void commit_and_finish(transaction *self, const wire_reply *reply, byte_span work_area) {
