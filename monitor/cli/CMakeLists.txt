@@ -1,2 +1,2 @@
-tp360_library(cli base asm link client net online programs store supervisor datasets steps)
+tp360_library(cli config security lib::systemd base asm link client net online programs store supervisor datasets steps)
 tp360_program(tp360 cli)

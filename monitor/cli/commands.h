@@ -8,6 +8,7 @@ enum {
 int command_asm(int argc, char **argv);
 int command_backup(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_keys(int argc, char **argv);
 int command_link(int argc, char **argv);
 int command_new(int argc, char **argv);
 int command_run(int argc, char **argv);

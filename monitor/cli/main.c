@@ -15,6 +15,7 @@ static const struct {
     {"run", command_run, "Assemble, link and run a program"},
     {"send", command_send, "Send one transaction and print the reply"},
     {"backup", command_backup, "Copy a data folder, in service or not"},
+    {"keys", command_keys, "Allow clients, give them keys or tokens, and revoke them"},
     {"check", command_check, "Verify the data folder of a stopped service"},
 };
 

@@ -1,1 +1,2 @@
-tp360_library(net base online store supervisor lib::zmq)
+tp360_library(net base console event_log http online protocol security status store supervisor
+              lib::zmq Threads::Threads)

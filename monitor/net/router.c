@@ -2,6 +2,8 @@
 #include "monitor/net/router.h"
 
 #include "emu360/base/memory.h"
+#include "monitor/net/authenticator.h"
+#include "monitor/net/unread_replies.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -12,40 +14,69 @@
 enum {
     ROUTE_LIMIT_BYTES = 1024,
     UNREAD_REPLY_LIMIT = 65536, // For each peer.
+    SMALL_REPLY_BYTES = 1024,   // These are bounded by their number alone.
     CONNECT_BACKLOG = 4096,
     LINGER_MS = 500,
 };
 
 struct router {
     void *context, *socket;
+    authenticator *doorkeeper;
     zmq_msg_t frame;
     uint8_t route[ROUTE_LIMIT_BYTES];
     char endpoint[256];
+    unread_replies unread;
 };
 
 static bool set_option(const router *self, int option, int value) {
     return zmq_setsockopt(self->socket, option, &value, sizeof value) == 0;
 }
 
-router *router_new(const char *endpoint, failure *why) {
+static bool set_limits(const router *self, const router_options *options) {
+    int64_t frame_limit = (int64_t)options->frame_mb << 20;
+    // Keepalive is TCP's, because ZeroMQ's heartbeats can abort a process with a full queue.
+    return set_option(self, ZMQ_ROUTER_MANDATORY, 1) && set_option(self, ZMQ_TCP_KEEPALIVE, 1) &&
+           set_option(self, ZMQ_SNDHWM, UNREAD_REPLY_LIMIT) &&
+           set_option(self, ZMQ_BACKLOG, CONNECT_BACKLOG) &&
+           set_option(self, ZMQ_LINGER, LINGER_MS) &&
+           zmq_setsockopt(self->socket, ZMQ_MAXMSGSIZE, &frame_limit, sizeof frame_limit) == 0;
+}
+
+static bool set_security(router *self, key_ring *keys, event_log *log) {
+    // HANDOVER lets a client that names itself come back before its old connection is seen to die.
+    // Among clients with keys, it would let one take over the replies of another.
+    if (!keys)
+        return set_option(self, ZMQ_ROUTER_HANDOVER, 1);
+    // CURVE admits every key until the authenticator is there, so that comes first.
+    self->doorkeeper = authenticator_new(self->context, keys, log);
+    return self->doorkeeper && zmq_setsockopt(self->socket, ZMQ_ZAP_DOMAIN, "tp360", 5) == 0 &&
+           set_option(self, ZMQ_CURVE_SERVER, 1) &&
+           zmq_setsockopt(self->socket, ZMQ_CURVE_SECRETKEY, key_ring_server_key(keys)->secret_key,
+                          KEY_TEXT_BYTES + 1) == 0;
+}
+
+// ZeroMQ binds addresses and interfaces, not host names.
+static bool bind_endpoint(router *self, const char *endpoint) {
+    static const char prefix[] = "tcp://localhost:";
+    bool by_name = strncmp(endpoint, prefix, sizeof prefix - 1) == 0;
+    size_t size = sizeof self->endpoint;
+    snprintf(self->endpoint, size, "%s%s", by_name ? "tcp://127.0.0.1:" : "",
+             by_name ? endpoint + sizeof prefix - 1 : endpoint);
+    return set_option(self, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
+           zmq_bind(self->socket, self->endpoint) == 0 &&
+           zmq_getsockopt(self->socket, ZMQ_LAST_ENDPOINT, self->endpoint, &size) == 0;
+}
+
+router *router_new(const router_options *options, key_ring *keys, event_log *log, failure *why) {
     router *self = allocate(sizeof *self);
     zmq_msg_init(&self->frame);
+    self->unread.peer_limit_bytes = (size_t)options->unread_mb << 20;
     self->context = zmq_ctx_new();
     self->socket = zmq_socket(self->context, ZMQ_ROUTER);
-    int64_t frame_limit = FRAME_LIMIT_BYTES;
-    size_t endpoint_size = sizeof self->endpoint;
-    // HANDOVER lets a client that names itself come back before its old connection is seen to die.
-    // Keepalive is TCP's, because ZeroMQ's heartbeats can abort a process with a full queue.
-    if (self->socket && set_option(self, ZMQ_ROUTER_MANDATORY, 1) &&
-        set_option(self, ZMQ_ROUTER_HANDOVER, 1) && set_option(self, ZMQ_TCP_KEEPALIVE, 1) &&
-        set_option(self, ZMQ_SNDHWM, UNREAD_REPLY_LIMIT) &&
-        set_option(self, ZMQ_BACKLOG, CONNECT_BACKLOG) && set_option(self, ZMQ_LINGER, LINGER_MS) &&
-        set_option(self, ZMQ_IPV6, strchr(endpoint, '[') != NULL) &&
-        zmq_setsockopt(self->socket, ZMQ_MAXMSGSIZE, &frame_limit, sizeof frame_limit) == 0 &&
-        zmq_bind(self->socket, endpoint) == 0 &&
-        zmq_getsockopt(self->socket, ZMQ_LAST_ENDPOINT, self->endpoint, &endpoint_size) == 0)
+    if (self->socket && set_limits(self, options) && set_security(self, keys, log) &&
+        bind_endpoint(self, options->endpoint))
         return self;
-    failure_set(why, "cannot listen on %s: %s; %s", endpoint, zmq_strerror(errno),
+    failure_set(why, "cannot listen on %s: %s; %s", options->endpoint, zmq_strerror(errno),
                 errno == EADDRINUSE ? "stop the other service or choose another --listen"
                                     : "an endpoint looks like tcp://127.0.0.1:3600");
     router_destroy(self);
@@ -58,6 +89,8 @@ void router_destroy(router *self) {
         zmq_close(self->socket);
     while (zmq_ctx_term(self->context) != 0 && errno == EINTR) {
     }
+    if (self->doorkeeper)
+        authenticator_destroy(self->doorkeeper);
     free(self);
 }
 
@@ -72,7 +105,7 @@ bool endpoint_is_local(const char *endpoint) {
         return true;
     if (sscanf(endpoint, "tcp://%63[^:]", host) != 1)
         return false;
-    return strcmp(host, "lo") == 0 ||
+    return strcmp(host, "lo") == 0 || strcmp(host, "localhost") == 0 ||
            (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == 127);
 }
 
@@ -81,6 +114,13 @@ static bool receive_frame(router *self) {
         if (errno != EINTR)
             return false;
     return true;
+}
+
+static uint64_t peer_of(const uint8_t *route) {
+    uint64_t peer = 0;
+    for (size_t at = 1; at <= route[0]; at++)
+        peer = peer * 257 + route[at];
+    return peer;
 }
 
 bool router_receive(router *self, router_message *message) {
@@ -106,8 +146,14 @@ bool router_receive(router *self, router_message *message) {
     }
     *message = (router_message){.route = {self->route, envelope_bytes},
                                 .frame = {zmq_msg_data(&self->frame), zmq_msg_size(&self->frame)},
+                                .peer = peer_of(self->route),
                                 .well_formed = envelope_frames == frame_count};
     return true;
+}
+
+const char *router_sender_key(router *self) {
+    const char *key = zmq_msg_gets(&self->frame, "User-Id");
+    return key ? key : "";
 }
 
 static bool send_frame(const router *self, const uint8_t *data, size_t length, int flags) {
@@ -117,12 +163,29 @@ static bool send_frame(const router *self, const uint8_t *data, size_t length, i
     return true;
 }
 
-void router_send(router *self, byte_span route, byte_span frame) {
+static bool send_route(const router *self, byte_span route) {
     // After a refused identity, the next frame would be taken for another peer's identity.
     for (size_t at = 0; at < route.length; at += 1U + route.data[at])
         if (!send_frame(self, route.data + at + 1, route.data[at], ZMQ_SNDMORE))
-            return;
-    send_frame(self, frame.data, frame.length, 0);
+            return false;
+    return true;
+}
+
+static bool send_large(router *self, byte_span route, byte_span frame) {
+    zmq_msg_t message;
+    if (!unread_replies_add(&self->unread, peer_of(route.data), frame, &message))
+        return false;
+    bool sent = send_route(self, route);
+    while (sent && zmq_msg_send(&message, self->socket, ZMQ_DONTWAIT) < 0)
+        sent = errno == EINTR;
+    zmq_msg_close(&message);
+    return sent;
+}
+
+bool router_send(router *self, byte_span route, byte_span frame) {
+    if (frame.length > SMALL_REPLY_BYTES)
+        return send_large(self, route, frame);
+    return send_route(self, route) && send_frame(self, frame.data, frame.length, 0);
 }
 
 int router_descriptor(const router *self) {

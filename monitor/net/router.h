@@ -1,17 +1,18 @@
 // The service's ROUTER socket. No call blocks.
 #pragma once
 
-#include "emu360/base/bytes.h"
-#include "emu360/base/failure.h"
-
-// ZeroMQ drops the connection of a peer that announces a larger frame.
-enum {
-    FRAME_LIMIT_BYTES = 64 << 20
-};
+#include "monitor/security/key_ring.h"
 
 typedef struct router router;
 
-router *router_new(const char *endpoint, failure *why);
+typedef struct {
+    const char *endpoint;
+    uint32_t frame_mb;  // ZeroMQ drops the connection of a peer that announces a larger frame.
+    uint32_t unread_mb; // Of large replies that one peer has not taken.
+} router_options;
+
+// With `keys`, only clients on the ring can connect, over CURVE. It and the log outlive the router.
+router *router_new(const router_options *options, key_ring *keys, event_log *log, failure *why);
 // Gives queued replies a moment to leave.
 void router_destroy(router *self);
 
@@ -24,12 +25,15 @@ bool endpoint_is_local(const char *endpoint);
 typedef struct {
     byte_span route; // The way back to the sender.
     byte_span frame;
+    uint64_t peer;    // The same for all messages of one connection.
     bool well_formed; // One frame, after at most an envelope that ends with an empty one.
 } router_message;
 
 bool router_receive(router *self, router_message *message);
-// A reply to a peer that has gone, or has stopped reading, is dropped.
-void router_send(router *self, byte_span route, byte_span frame);
+// With keys: the public key that the sender of that message has proved to be its own.
+const char *router_sender_key(router *self);
+// A reply to a peer that has gone, or has stopped reading, is dropped, and the result is false.
+bool router_send(router *self, byte_span route, byte_span frame);
 
 // The descriptor signals changes only: sleep on it just after router_receive has returned false
 // with no send since, or after router_has_input has.

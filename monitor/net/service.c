@@ -1,10 +1,8 @@
 #include "monitor/net/service.h"
 
 #include "emu360/base/memory.h"
-#include "monitor/net/operator_log.h"
-#include "monitor/net/router.h"
 #include "monitor/online/catalog.h"
-#include "monitor/online/online.h"
+#include "monitor/status/reports.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -13,40 +11,51 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-enum {
-    RECEIVES_PER_TURN = 256,
-    DRAIN_LIMIT_S = 15
-};
-
 struct service {
     store *master;
     supervisor *system;
     online *region;
-    router *network;
-    operator_log log;
-    int stop_descriptor;
+    entrances *network;
+    service_logs logs;
+    report_sources reports;
+    command_table commands;
+    void (*stopping)(void);
+    int bell; // An event descriptor, with which other threads and signals wake the dispatcher.
     atomic_bool stop_requested;
+    uint64_t drain_limit_ns;
     uint64_t drain_deadline_ns; // UINT64_MAX until it drains.
 };
 
 static void send_reply(void *context, byte_span route, byte_span frame) {
-    router_send(((service *)context)->network, route, frame);
+    entrances_send(((service *)context)->network, route, frame);
 }
 
 static void write_log(void *context, const log_record *record) {
-    operator_log_write(&((service *)context)->log, record->message);
+    service_logs_write(&((service *)context)->logs, record);
+}
+
+static void add_reports(service *self, const online_options *region) {
+    self->reports = (report_sources){.region = self->region,
+                                     .system = self->system,
+                                     .master = self->master,
+                                     .app = region->app,
+                                     .engine_name = region->engine_name,
+                                     .log = self->logs.general,
+                                     .network = entrances_counts(self->network)};
+    reports_install(&self->reports);
 }
 
 static bool open_parts(service *self, const service_options *options, failure *why) {
-    self->stop_descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (self->stop_descriptor < 0)
+    self->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (self->bell < 0)
         return fail(why, "cannot make an event descriptor: %s", strerror(errno));
     const char *names[STORE_FILE_LIMIT];
     store_options files = {.folder = options->data_folder,
                            .file_names = names,
-                           .file_count = catalog_file_names(options->app, names)};
+                           .file_count = catalog_file_names(options->app, names),
+                           .waits_for_space = true};
     self->master = store_open(&files, why);
-    if (!self->master)
+    if (!self->master || !service_logs_open_audit(&self->logs, options->data_folder, why))
         return false;
     self->system = supervisor_new(&(supervisor_options){.engine = {.interpret = options->interpret},
                                                         .time = host_time(),
@@ -58,20 +67,27 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .engine_name = options->interpret ? "interp" : "jit",
                              .fixed_date = options->fixed_date,
                              .business_date = options->business_date,
+                             .limits = options->limits,
                              .data_folder = options->data_folder,
+                             .commands = &self->commands,
                              .context = self,
                              .send = send_reply,
                              .log = write_log};
     self->region = online_new(&region, why);
     if (!self->region)
         return fail(why, "%s: %s", options->data_folder, why->text);
-    self->network = router_new(options->endpoint, why);
+    self->network =
+        entrances_new(&options->network, options->app, self->logs.general, self->bell, why);
+    if (self->network)
+        add_reports(self, &region);
     return self->network != NULL;
 }
 
 service *service_new(const service_options *options, failure *why) {
     service *self = allocate(sizeof *self);
-    self->log.descriptor = STDERR_FILENO;
+    service_logs_open(&self->logs, &options->log);
+    self->stopping = options->stopping;
+    self->drain_limit_ns = options->drain_limit_s * NS_PER_S;
     self->drain_deadline_ns = UINT64_MAX;
     if (open_parts(self, options, why))
         return self;
@@ -84,52 +100,34 @@ bool service_destroy(service *self, failure *why) {
     if (self->region)
         online_destroy(self->region);
     if (self->network)
-        router_destroy(self->network);
+        entrances_destroy(self->network);
     if (self->system)
         supervisor_destroy(self->system);
     bool closed = !self->master || store_close(self->master, why);
-    if (self->stop_descriptor >= 0)
-        close(self->stop_descriptor);
+    if (self->bell >= 0)
+        close(self->bell);
+    command_table_free(&self->commands);
+    service_logs_close(&self->logs);
     free(self);
     return closed;
 }
 
-const char *service_endpoint(const service *self) {
-    return router_endpoint(self->network);
+const entrances *service_entrances(const service *self) {
+    return self->network;
 }
 
 void service_stop(service *self) {
     atomic_store(&self->stop_requested, true);
-    eventfd_write(self->stop_descriptor, 1);
-}
-
-// Returns whether more may be waiting.
-static bool receive_requests(service *self) {
-    static const permissions everything = EVERY_PERMISSION;
-    router_message message;
-    for (unsigned count = 0; count < RECEIVES_PER_TURN; count++) {
-        if (!router_receive(self->network, &message))
-            return false;
-        sender from = {.route = message.route, .may = &everything};
-        for (size_t at = 1; at <= message.route.data[0]; at++)
-            from.peer = from.peer * 257 + message.route.data[at];
-        if (message.well_formed)
-            online_submit(self->region, &from, message.frame);
-        else
-            online_refuse(self->region, message.route,
-                          "the message is malformed: a request is one frame, not several");
-    }
-    return true;
+    eventfd_write(self->bell, 1);
 }
 
 static void wait_for_work(service *self) {
-    if (router_has_input(self->network))
+    if (entrances_have_input(self->network))
         return;
-    bool draining = self->drain_deadline_ns != UINT64_MAX;
     struct pollfd sources[] = {
-        {.fd = router_descriptor(self->network), .events = POLLIN},
+        {.fd = self->bell, .events = POLLIN},
+        {.fd = entrances_descriptor(self->network), .events = POLLIN},
         {.fd = store_event_descriptor(self->master), .events = POLLIN},
-        {.fd = draining ? -1 : self->stop_descriptor, .events = POLLIN},
     };
     uint64_t deadline_ns = online_next_deadline_ns(self->region);
     if (self->drain_deadline_ns < deadline_ns)
@@ -137,11 +135,16 @@ static void wait_for_work(service *self) {
     uint64_t now_ns = monotonic_ns(), wait_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
     struct timespec timeout = {(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)};
     ppoll(sources, COUNT_OF(sources), deadline_ns == UINT64_MAX ? NULL : &timeout, NULL);
+    eventfd_t rings;
+    if (sources[0].revents)
+        eventfd_read(self->bell, &rings);
 }
 
 static bool has_drained(service *self) {
     if (self->drain_deadline_ns == UINT64_MAX) {
-        self->drain_deadline_ns = monotonic_ns() + DRAIN_LIMIT_S * NS_PER_S;
+        self->drain_deadline_ns = monotonic_ns() + self->drain_limit_ns;
+        if (self->stopping)
+            self->stopping();
         online_drain(self->region);
     }
     return online_is_idle(self->region) || monotonic_ns() >= self->drain_deadline_ns;
@@ -149,7 +152,7 @@ static bool has_drained(service *self) {
 
 bool service_run(service *self, failure *why) {
     for (;;) {
-        bool more = receive_requests(self);
+        bool more = entrances_receive(self->network, self->region);
         more |= online_advance(self->region);
         if (store_failure(self->master))
             return fail(why, "%s", store_failure(self->master));

@@ -1,23 +1,28 @@
-// The running service: the store, the supervisor, the on-line region and the socket, with the loop
-// that drives them. The thread that runs it is the dispatcher.
+// The running service: the store, the supervisor, the on-line region and its entrances, with the
+// loop that drives them. The thread that runs it is the dispatcher.
 #pragma once
 
-#include "monitor/online/application.h"
+#include "monitor/net/entrances.h"
+#include "monitor/net/service_logs.h"
 
 typedef struct service service;
 
 typedef struct {
     const char *data_folder;
     const application *app; // It outlives the service.
-    const char *endpoint;
+    entrance_options network;
+    log_options log;
+    online_limits limits;
+    uint32_t drain_limit_s;
     bool interpret;
     bool fixed_date;
-    int32_t business_date; // Days since 1970.
+    int32_t business_date;  // Days since 1970.
+    void (*stopping)(void); // Called as it begins to drain; may be NULL.
 } service_options;
 
 // Recovers the master file and starts to listen.
 service *service_new(const service_options *options, failure *why);
-const char *service_endpoint(const service *self);
+const entrances *service_entrances(const service *self);
 
 // Serves until service_stop, then answers what has started. Fails if the store does.
 bool service_run(service *self, failure *why);

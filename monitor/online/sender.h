@@ -15,10 +15,11 @@ typedef struct {
     size_t code_count;
     bool may_submit;  // Batch jobs.
     bool may_operate; // Operator commands, and views of whole files.
+    bool may_watch;   // Status and metrics.
 } permissions;
 
 #define EVERY_PERMISSION                                                                           \
-    { .all_codes = true, .may_submit = true, .may_operate = true }
+    { .all_codes = true, .may_submit = true, .may_operate = true, .may_watch = true }
 
 // Nothing in it need outlive the call that takes it.
 typedef struct {

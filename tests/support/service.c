@@ -19,15 +19,16 @@ static int has_ended(const process *server) {
 }
 
 service service_start(const char *const options[]) {
-    const char *arguments[ARGUMENT_LIMIT] = {(PROGRAM("tp360")), "serve", "--listen",
-                                             "tcp://127.0.0.1:*"};
-    for (size_t count = 4; *options && count + 1 < ARGUMENT_LIMIT; count++)
+    const char *arguments[ARGUMENT_LIMIT] = {(PROGRAM("tp360")),  "serve",  "--listen",
+                                             "tcp://127.0.0.1:*", "--http", "off"};
+    for (size_t count = 6; *options && count + 1 < ARGUMENT_LIMIT; count++)
         arguments[count] = *options++;
     service self = {.server = process_start(arguments, NULL)};
     uint64_t deadline_ns = monotonic_ns() + READY_LIMIT_S * NS_PER_S;
     while (monotonic_ns() < deadline_ns && !has_ended(&self.server)) {
         const char *line = strstr(process_output(&self.server), "ready on ");
-        if (line && strchr(line, '\n') && sscanf(line, "ready on %63s", self.endpoint) == 1)
+        if (line && strchr(line, '\n') &&
+            sscanf(line, "ready on %63s and %63s", self.endpoint, self.url) >= 1)
             return self;
         usleep(10000);
     }

@@ -1,0 +1,1 @@
+tp360_library(config base http ini_file net online)

@@ -1,0 +1,1 @@
+tp360_library(ini_file base lib::inih)

@@ -1,0 +1,1 @@
+tp360_library(event_log base console Threads::Threads)

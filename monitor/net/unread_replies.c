@@ -1,0 +1,57 @@
+#include "monitor/net/unread_replies.h"
+
+#include "emu360/base/memory.h"
+
+#include <stdlib.h>
+
+enum {
+    PROBES = 16,
+    // When this many peers' worth is waiting in all, each gets one large reply at a time.
+    TOTAL_IN_PEERS = 16
+};
+
+typedef struct {
+    unread_replies *owner;
+    unread_account *account;
+    size_t length;
+    uint8_t data[];
+} counted_frame;
+
+static void release(void *data, void *hint) {
+    (void)data;
+    counted_frame *frame = hint;
+    frame->account->bytes -= frame->length;
+    frame->owner->total_bytes -= frame->length;
+    free(frame);
+}
+
+static unread_account *account_of(unread_replies *self, uint64_t peer) {
+    unread_account *vacant = NULL;
+    uint64_t home = peer * UINT64_C(0x9E3779B97F4A7C15) >> 32;
+    for (size_t step = 0; step < PROBES; step++) {
+        unread_account *account = &self->accounts[(home + step) % UNREAD_ACCOUNTS];
+        if (account->peer == peer)
+            return account;
+        if (!vacant && !account->bytes)
+            vacant = account;
+    }
+    if (vacant)
+        vacant->peer = peer;
+    return vacant;
+}
+
+bool unread_replies_add(unread_replies *self, uint64_t peer, byte_span frame, zmq_msg_t *message) {
+    unread_account *account = account_of(self, peer);
+    bool crowded = self->total_bytes > TOTAL_IN_PEERS * self->peer_limit_bytes;
+    if (!account || account->bytes > (crowded ? 0 : self->peer_limit_bytes))
+        return false;
+    counted_frame *copy = reallocate(NULL, sizeof *copy + frame.length);
+    *copy = (counted_frame){self, account, frame.length};
+    memcpy(copy->data, frame.data, frame.length);
+    account->bytes += frame.length;
+    self->total_bytes += frame.length;
+    if (zmq_msg_init_data(message, copy->data, frame.length, release, copy) == 0)
+        return true;
+    release(NULL, copy);
+    return false;
+}
