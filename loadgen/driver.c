@@ -53,7 +53,7 @@ typedef struct {
 } terminal;
 
 typedef struct {
-    tp360_client *client;
+    void *client;
     bool is_stirred;
 } connection;
 
@@ -65,6 +65,7 @@ typedef struct {
 
 typedef struct {
     const driver_options *options;
+    const transport *wire;
     workload *load;
     driver_result *result;
     terminal *terminals;
@@ -119,12 +120,12 @@ static void stir(driver *self, uint32_t number) {
 static void transmit(driver *self, terminal *sender) {
     sender->state = TERMINAL_WAITING;
     sender->sent_ns = self->now_ns;
-    tp360_send(self->connections[sender->connection].client,
-               &(tp360_request){.terminal = sender->name,
-                                .sequence = sender->sequence,
-                                .code = self->load->code,
-                                .data = sender->text,
-                                .length = sender->length});
+    self->wire->send(self->connections[sender->connection].client,
+                     &(tp360_request){.terminal = sender->name,
+                                      .sequence = sender->sequence,
+                                      .code = self->load->code,
+                                      .data = sender->text,
+                                      .length = sender->length});
     stir(self, sender->connection);
 }
 
@@ -227,7 +228,7 @@ static void drain(driver *self, uint32_t number) {
     connection *socket = &self->connections[number];
     uint32_t share = self->options->terminals / self->options->connections + 1;
     tp360_reply reply;
-    while (tp360_receive(socket->client, &reply, 0)) {
+    while (self->wire->receive(socket->client, &reply, 0)) {
         take_reply(self, &reply);
         if (share-- == 0) {
             queue_push(&self->stirred, number);
@@ -256,7 +257,8 @@ static void sweep(driver *self) {
     const driver_options *options = self->options;
     self->sweep_ns = self->now_ns + SWEEP_NS;
     for (terminal *at = self->terminals; at < self->terminals + options->terminals; at++)
-        if (at->state == TERMINAL_WAITING && self->now_ns - at->sent_ns >= RESEND_NS) {
+        if (at->state == TERMINAL_WAITING && self->now_ns - at->sent_ns >= RESEND_NS &&
+            !self->wire->loses_nothing) {
             self->result->resent += !self->is_signing_off;
             transmit(self, at);
         }
@@ -372,18 +374,18 @@ static bool connect_all(driver *self, failure *why) {
     if (!watch(self, self->timer, TIMER_EVENT, EPOLLIN | EPOLLET))
         return fail(why, "cannot make a timer: %s", strerror(errno));
     for (uint32_t number = 0; number < options->connections; number++) {
-        tp360_client *client = tp360_client_new(options->endpoint);
+        void *client = self->wire->open(self->wire, options->endpoint);
         self->connections[number].client = client;
-        if (!client || !watch(self, tp360_descriptor(client), number, EPOLLIN))
+        if (!client || !watch(self, self->wire->descriptor(client), number, EPOLLIN))
             return fail(why, "cannot open connection %u to '%s': %s", number + 1, options->endpoint,
                         strerror(errno));
-        tp360_send(client, &probe);
+        self->wire->send(client, &probe);
         stir(self, number);
     }
     tp360_reply reply;
     for (uint32_t number = 0; number < options->connections; number++)
-        if (!tp360_receive(self->connections[number].client, &reply,
-                           (int)(self->patience_ns / NS_PER_MS)))
+        if (!self->wire->receive(self->connections[number].client, &reply,
+                                 (int)(self->patience_ns / NS_PER_MS)))
             return fail(why, "connection %u to %s got no reply; is the service running there?",
                         number + 1, options->endpoint);
     return true;
@@ -409,6 +411,7 @@ bool driver_run(const driver_options *options, workload *load, driver_result *re
     memset(result, 0, sizeof *result);
     driver self = {
         .options = options,
+        .wire = options->transport ? options->transport : &zeromq_transport,
         .load = load,
         .result = result,
         .terminals = allocate(options->terminals * sizeof(terminal)),
@@ -422,7 +425,8 @@ bool driver_run(const driver_options *options, workload *load, driver_result *re
     };
     bool is_complete = connect_all(&self, why) && measure(&self, why);
     for (uint32_t number = 0; number < options->connections; number++)
-        tp360_client_destroy(self.connections[number].client);
+        if (self.connections[number].client)
+            self.wire->close(self.connections[number].client);
     close(self.timer);
     close(self.poller);
     free(self.stirred.numbers);

@@ -5,7 +5,7 @@
 
 #include "emu360/base/failure.h"
 #include "loadgen/histogram.h"
-#include "monitor/client/tp360.h"
+#include "loadgen/transport.h"
 
 #include <signal.h>
 
@@ -58,6 +58,7 @@ typedef struct {
     const volatile sig_atomic_t *stop; // May be NULL. Nonzero ends the run early, in good order.
     void (*progress)(void *context, const driver_result *so_far); // May be NULL. Once a second.
     void *context;
+    const transport *transport; // NULL: ZeroMQ.
 } driver_options;
 
 // Fails if it cannot start or the service stops answering; `result` then has the run so far.

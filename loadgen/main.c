@@ -3,6 +3,7 @@
 #include "emu360/base/text.h"
 #include "loadgen/mixes.h"
 #include "loadgen/summary.h"
+#include "loadgen/sweep.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -31,6 +32,8 @@ static const char usage[] =
     "  --seconds S         How long to run (default 10)\n"
     "  --rate R            Open loop: R requests a second, timed from when each was due.\n"
     "                      Without it, each terminal sends as soon as it has its reply\n"
+    "  --sweep             Latency at ten rates, S seconds each, up to R or else the peak\n"
+    "  --chart FILE        With --sweep: also draw the curve, as SVG\n"
     "  --mix book|agent    One whole booking in each message (default), or conversations\n"
     "  --flights N         Use only N flights, spread over the schedule\n"
     "  --seed N            Draw the same flights and names as another run\n"
@@ -40,10 +43,10 @@ static const char usage[] =
     "Exits with 1 if the service is absent or stops answering, or if a request ends in error.\n";
 
 typedef struct {
-    const char *endpoint, *mix;
+    const char *endpoint, *mix, *chart_path;
     uint64_t connections, terminals, rate_per_s, flight_limit, seed, wait_s;
     double seconds;
-    bool wants_json, is_quiet;
+    bool wants_json, wants_sweep, is_quiet;
 } settings;
 
 // A signal handler can reach nothing else.
@@ -91,6 +94,11 @@ static bool take_option(settings *self, int option, failure *why) {
         self->mix = optarg;
         return strcmp(optarg, "book") == 0 || strcmp(optarg, "agent") == 0 ||
                fail(why, "--mix is book or agent, not '%s'", optarg);
+    case 'W':
+        return self->wants_sweep = true;
+    case 'C':
+        self->chart_path = optarg;
+        return true;
     case 'j':
         return self->wants_json = true;
     case 'q':
@@ -121,6 +129,7 @@ static int parse_options(settings *self, int argc, char **argv) {
         {"flights", required_argument, NULL, 'f'},   {"seed", required_argument, NULL, 'S'},
         {"wait", required_argument, NULL, 'w'},      {"json", no_argument, NULL, 'j'},
         {"quiet", no_argument, NULL, 'q'},           {"help", no_argument, NULL, 'h'},
+        {"sweep", no_argument, NULL, 'W'},           {"chart", required_argument, NULL, 'C'},
         {"version", no_argument, NULL, 'v'},         {0},
     };
     failure why;
@@ -134,6 +143,8 @@ static int parse_options(settings *self, int argc, char **argv) {
     }
     if (is_sound && optind < argc)
         is_sound = fail(&why, "'%s' is not an option; --help lists them", argv[optind]);
+    if (is_sound && self->chart_path && !self->wants_sweep)
+        is_sound = fail(&why, "--chart draws a sweep; add --sweep");
     if (is_sound && settle_counts(self, &why))
         return -1;
     fprintf(stderr, "tp360-loadgen: %s\n", why.text);
@@ -161,14 +172,20 @@ static void show_progress(void *context, const driver_result *so_far) {
     meter->committed = committed;
 }
 
+// Returns how many there were.
+static uint64_t show_errors(const driver_result *result) {
+    uint64_t errors = result->outcomes[OUTCOME_ERROR];
+    for (uint64_t at = 0; at < errors && at < ERROR_SAMPLE_LIMIT; at++)
+        fprintf(stderr, "tp360-loadgen: error: %s\n", result->error_samples[at].text);
+    return errors;
+}
+
 static int report(const run_summary *run, bool wants_json) {
     const driver_result *result = run->result;
     if (result->elapsed_ns)
         (wants_json ? summary_print_json : summary_print_text)(run, stdout);
     fflush(stdout);
-    uint64_t errors = result->outcomes[OUTCOME_ERROR];
-    for (uint64_t at = 0; at < errors && at < ERROR_SAMPLE_LIMIT; at++)
-        fprintf(stderr, "tp360-loadgen: error: %s\n", result->error_samples[at].text);
+    uint64_t errors = show_errors(result);
     if (result->unsent && !run->failure)
         fprintf(stderr,
                 "tp360-loadgen: %" PRIu64 " requests found no free terminal in time; the rate is "
@@ -179,9 +196,8 @@ static int report(const run_summary *run, bool wants_json) {
     return run->failure || errors ? EXIT_FAILURE : 0;
 }
 
-static int run_mix(const settings *self, const flight_list *flights) {
-    progress_meter meter = {.is_terminal = isatty(STDERR_FILENO)};
-    driver_options options = {
+static driver_options options_for(const settings *self) {
+    return (driver_options){
         .endpoint = self->endpoint,
         .connections = (uint32_t)self->connections,
         .terminals = (uint32_t)self->terminals,
@@ -189,25 +205,72 @@ static int run_mix(const settings *self, const flight_list *flights) {
         .rate_per_s = self->rate_per_s,
         .patience_ns = self->wait_s * NS_PER_S,
         .stop = &stop_requested,
-        .progress = self->is_quiet ? NULL : show_progress,
-        .context = &meter,
     };
+}
+
+static bool play_mix(const settings *self, const flight_list *flights, driver_options options,
+                     driver_result *result, failure *why) {
+    progress_meter meter = {.is_terminal = isatty(STDERR_FILENO)};
+    options.progress = self->is_quiet ? NULL : show_progress;
+    options.context = &meter;
+    // Each run of a sweep has its own rate, and so its own draws.
+    uint64_t seed = self->seed + (self->wants_sweep ? options.rate_per_s : 0);
     workload *mix = strcmp(self->mix, "agent") == 0
-                        ? agent_mix_new(flights, options.terminals, self->seed)
-                        : book_mix_new(flights, self->seed);
+                        ? agent_mix_new(flights, options.terminals, seed)
+                        : book_mix_new(flights, seed);
+    bool is_complete = driver_run(&options, mix, result, why);
+    if (meter.is_terminal && meter.elapsed_ns)
+        fputs("\r\033[K", stderr);
+    mix->destroy(mix);
+    return is_complete;
+}
+
+static int run_once(const settings *self, const flight_list *flights, driver_result *result) {
+    driver_options options = options_for(self);
+    failure why;
+    bool is_complete = play_mix(self, flights, options, result, &why);
+    run_summary run = {self->mix, flights->count, &options, result, is_complete ? NULL : why.text};
+    return report(&run, self->wants_json);
+}
+
+// With no --rate, a closed loop first finds the top of the curve.
+static int run_sweep(const settings *self, const flight_list *flights, driver_result *result) {
+    driver_options options = options_for(self);
+    sweep_curve curve = {0};
+    failure why;
+    uint64_t top_per_s = self->rate_per_s, errors = 0;
+    while (curve.count < SWEEP_STEPS && !curve.failure && !stop_requested) {
+        options.rate_per_s = top_per_s ? sweep_next_rate(&curve, top_per_s) : 0;
+        if (!self->is_quiet && top_per_s)
+            fprintf(stderr, "Offering %" PRIu64 " requests a second\n", options.rate_per_s);
+        if (!play_mix(self, flights, options, result, &why))
+            curve.failure = why.text;
+        errors += show_errors(result);
+        sweep_point point = sweep_point_of(result, options.rate_per_s);
+        if (!top_per_s)
+            top_per_s = (uint64_t)point.answered_per_s + 1;
+        else if (result->latency.count)
+            curve.points[curve.count++] = point;
+    }
+    (self->wants_json ? sweep_print_json : sweep_print_text)(&curve, stdout);
+    fflush(stdout);
+    if (curve.failure)
+        fprintf(stderr, "tp360-loadgen: %s\n", curve.failure);
+    if (self->chart_path && !sweep_write_chart(&curve, self->chart_path, &why)) {
+        fprintf(stderr, "tp360-loadgen: %s\n", why.text);
+        return EXIT_FAILURE;
+    }
+    return curve.failure || errors ? EXIT_FAILURE : 0;
+}
+
+static int run_mix(const settings *self, const flight_list *flights) {
     // The first signal ends the run with its results; a second one ends the program.
     struct sigaction action = {.sa_handler = request_stop, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     driver_result *result = allocate(sizeof *result);
-    failure why;
-    bool is_complete = driver_run(&options, mix, result, &why);
-    if (meter.is_terminal && meter.elapsed_ns)
-        fputs("\r\033[K", stderr);
-    run_summary run = {self->mix, flights->count, &options, result, is_complete ? NULL : why.text};
-    int status = report(&run, self->wants_json);
+    int status = (self->wants_sweep ? run_sweep : run_once)(self, flights, result);
     free(result);
-    mix->destroy(mix);
     return status;
 }
 

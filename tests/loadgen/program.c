@@ -129,3 +129,39 @@ Test(program, bad_options_are_explained) {
         cr_assert(result.status == 2 && strstr(result.err, cases[at][2]), "%s", result.err);
     }
 }
+
+Test(program, a_sweep_offers_ten_even_rates_and_draws_them) {
+    service running = start_service();
+    import_days(&running, 30, 500);
+    const char *chart = scratch_path("curve.svg");
+    process_result result = process_run(LOADGEN(running, "--sweep", "--rate", "2000", "--seconds",
+                                                "0.05", "--json", "--chart", chart),
+                                        NULL);
+    cr_assert_eq(result.status, 0, "%s", result.err);
+    cJSON *root = cJSON_Parse(result.out);
+    const cJSON *point;
+    int count = 0;
+    cJSON_ArrayForEach(point, cJSON_GetObjectItem(root, "sweep")) {
+        char *text = cJSON_Print(point);
+        cr_assert(field(text, "rate") == 200 * ++count && field(text, "answered_per_s") > 0 &&
+                      field(text, "p50") > 0 && field(text, "p50") <= field(text, "p999"),
+                  "%s", text);
+        cJSON_free(text);
+    }
+    cJSON_Delete(root);
+    cr_assert_eq(count, 10);
+    const char *svg = process_run(ARGUMENTS("cat", chart), NULL).out;
+    int dots = 0;
+    for (const char *at = svg; (at = strstr(at, "<circle")); at++)
+        dots++;
+    cr_assert(dots == 30 && strstr(svg, "</svg>") && !strstr(svg, "nan"), "%s", svg);
+
+    result = process_run(LOADGEN(running, "--sweep", "--seconds", "0.01", "--terminals", "2",
+                                 "--chart", scratch_path("absent/curve.svg")),
+                         NULL);
+    cr_assert(result.status == 1 && strstr(result.out, "Offered") &&
+                  strstr(result.err, "cannot write"),
+              "%s", result.err);
+    cr_assert_eq(process_run(LOADGEN(running, "--chart", chart), NULL).status, 2);
+    audit_and_stop(&running);
+}
