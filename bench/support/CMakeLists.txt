@@ -1,1 +1,1 @@
-tp360_library(bench_support base test_support)
+tp360_library(bench_support base loadgen test_support m)
