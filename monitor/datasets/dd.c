@@ -77,7 +77,7 @@ bool format_complete(record_format *format, bool printed, bool spooled, failure 
     return true;
 }
 
-static bool parse_record_format(const char *text, uint8_t *flags, failure *why) {
+bool format_parse_letters(const char *text, uint8_t *flags, failure *why) {
     static const char letters[] = "FVUTBSAM";
     static const uint8_t bits[] = {
         RECFM_FIXED,   RECFM_VARIABLE, RECFM_UNDEFINED, RECFM_TRACK_OVERFLOW,
@@ -121,7 +121,7 @@ static attribute_result parse_attribute(dd_statement *self, const char *item, fa
     else if (strcasecmp(item, "MOD") == 0 || strcasecmp(item, "DISP=MOD") == 0)
         self->append = true;
     else if (starts_with_word(item, "RECFM="))
-        good = parse_record_format(strchr(item, '=') + 1, &self->format.flags, why);
+        good = format_parse_letters(strchr(item, '=') + 1, &self->format.flags, why);
     else if (starts_with_word(item, "LRECL="))
         good = parse_length(item, &self->format.record_bytes, why);
     else if (starts_with_word(item, "BLKSIZE="))

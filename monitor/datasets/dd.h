@@ -38,6 +38,8 @@ static inline unsigned format_kind(record_format format) {
 
 // The most data in one record of a complete format, less any descriptor.
 uint32_t format_data_bytes(record_format format);
+// Reads RECFM's letters.
+bool format_parse_letters(const char *text, uint8_t *flags, failure *why);
 // Fills what `format` leaves out from `other`.
 record_format format_merge(record_format format, record_format other);
 // Fills what is still missing with defaults. Fails if the fields contradict each other. Block
