@@ -28,6 +28,11 @@ Test(start_up, a_wrong_manifest_is_named_with_its_line) {
         {PROGRAM_SECTIONS "[file X]\nkey = 256\n", "ini:6: key is a number from 1 to 255"},
         {PROGRAM_SECTIONS "[file X]\nkey = 9\nrecord = 8\n", "ini:5: this file needs"},
         {PROGRAM_SECTIONS "[module B]\nsource = gone.asm\n", "gone.asm"},
+        {PROGRAM_SECTIONS "[transaction B]\ninternal = maybe\n", "ini:6: internal is yes or no"},
+        {PROGRAM_SECTIONS "[job J]\nat = 02:30\n", "ini:5: this job needs"},
+        {PROGRAM_SECTIONS "[job J]\nat = 24:00\n", "ini:6: at is a time"},
+        {PROGRAM_SECTIONS "[job J]\nat = 2:30 pm\n", "ini:6: at is a time"},
+        {PROGRAM_SECTIONS "[job J]\njcl = gone.jcl\n", "ini:5: cannot read"},
     };
     for (size_t at = 0; at < COUNT_OF(cases); at++) {
         buffer diagnostics = {0};
@@ -42,10 +47,13 @@ Test(start_up, a_manifest_reads_as_people_save_it) {
     buffer diagnostics = {0};
     application *app = application_load(
         make_application("\xEF\xBB\xBF; note\r\n[ Transaction go ]\r\n  Module=main\r\n"
-                         "\tPRIORITY = 12 ; urgent\r\n\r\n[MODULE Main]\r\nsource: main.asm"),
+                         "\tPRIORITY = 12 ; urgent\r\n\r\n[MODULE Main]\r\nsource: main.asm\r\n"
+                         "[Job Night]\r\nJCL=main.asm\r\nAt = 2:30"),
         &diagnostics);
     cr_assert_not_null(app, "%s", buffer_text(&diagnostics));
     cr_assert_eq(application_transaction(app, "GO")->priority, 12);
+    cr_assert_eq(app->jobs[0].at_minute, 150);
+    cr_assert_str_eq(app->jobs[0].jcl, scratch_path("app/main.asm"));
     application_destroy(app);
     buffer_free(&diagnostics);
 }

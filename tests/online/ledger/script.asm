@@ -9,6 +9,7 @@
 *   X abend 42  Z data exception   P store into this module   L loop
 *   G get storage for ever   F use a file that does not exist
 *   Q reply for ever         M read into this module     O write a WTO
+*   I add 1 to the record's number
 *
 * R2 step, R3 end of the message, R4 work area, R10 return, R12 base.
 SCRIPT   CSECT
@@ -66,6 +67,7 @@ STEPS    DS    0H
          STEP  Q,CHATTER
          STEP  M,MISREAD
          STEP  O,OPERATOR
+         STEP  I,INCREASE
 *
 ADD      MFADD ITEMS,AREA=RECORD,LENGTH=L'RECORD
          B     SHOW
@@ -80,6 +82,12 @@ SHOW     STC   15,CODE
          OI    CODE,C'0'
          REPLY AREA=CODE,LENGTH=8
          BR    10
+INCREASE MFREAD ITEMS,AREA=RECORD,LENGTH=L'RECORD,HOLD=YES
+         PACK  PACKED,RECORD+3(4)
+         AP    PACKED,=P'1'
+         UNPK  RECORD+3(4),PACKED
+         OI    RECORD+6,C'0'
+         B     UPDATE
 BROWSE   MFBROWSE ITEMS,AREA=RECORD,LENGTH=L'RECORD,MATCH=1
 MORE     LTR   15,15
          BNZ   NEXT
