@@ -123,7 +123,7 @@ bool online_visit_terminals(online *self, const char *identity, const char *pref
         buffer_printf(&key, "%c%s%s", (int)strlen(identity), identity, prefix);
     size_t match_bytes = key.length, count = 0;
     store_record stored;
-    begin_turn(self);
+    read_clocks(self);
     while (store_seek(self->options.master, catalog_terminal_file(self->options.app),
                       buffer_span(&key), !count, &stored) == STORE_FOUND &&
            stored.key.length >= match_bytes &&

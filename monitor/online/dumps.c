@@ -129,7 +129,7 @@ static void describe_request(const transaction *failed, const char *time, buffer
     buffer_printf(out, "\n\n");
 }
 
-const char *dump_take(dump_folder *self, const transaction *failed, task *top,
+const char *dump_take(dump_folder *self, const transaction *owner, task *failed,
                       const task_end *end) {
     online *region = self->region;
     if (!may_take_another(self))
@@ -143,9 +143,9 @@ const char *dump_take(dump_folder *self, const transaction *failed, task *top,
     taken->folder = self;
     taken->path =
         format_text("%s/%s-%06" PRIu64 "-%s-%s%s", self->path, time, ++region->counts.dumps,
-                    failed->code->type->code.text, abend_code_text(end->code, code), suffix);
-    describe_request(failed, time, &taken->text);
-    abend_report(top, end, &taken->text);
+                    owner->code->type->code.text, abend_code_text(end->code, code), suffix);
+    describe_request(owner, time, &taken->text);
+    abend_report(failed, end, &taken->text);
     if (taken->text.length > DUMP_LIMIT_BYTES)
         taken->text.length = DUMP_LIMIT_BYTES;
     workers_submit(region->helpers, write_dump, finish_dump, taken);

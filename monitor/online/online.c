@@ -63,7 +63,7 @@ static void read_calendar(online *self) {
     }
 }
 
-static void read_clocks(online *self) {
+void read_clocks(online *self) {
     self->now_ns = self->options.time->monotonic_ns(self->options.time);
     if (self->now_ns >= self->next_second_ns)
         read_calendar(self);
@@ -112,7 +112,8 @@ online *online_new(const online_options *options, failure *why) {
     self->step = step_new(options->system, &(step_options){.job_name = "TP360",
                                                            .step_name = "ONLINE",
                                                            .owner = self,
-                                                           .write_to_operator = write_to_operator});
+                                                           .write_to_operator = write_to_operator,
+                                                           .task_ended = report_subtask_abend});
     if (!self->step) {
         online_destroy(self);
         failure_set(why, "no protection key is free for the on-line region");
@@ -177,7 +178,7 @@ static bool run_transactions(online *self) {
 }
 
 static void run_background(online *self) {
-    bool is_idle = !self->admitted_count && !outbox_bytes(&self->replies) &&
+    bool is_idle = !outbox_bytes(&self->replies) &&
                    self->now_ns - self->last_start_ns > IDLE_AFTER_MS * NS_PER_MS;
     supervisor_dispatch(self->options.system,
                         is_idle ? IDLE_BACKGROUND_INSTRUCTIONS : BRIEF_BACKGROUND_INSTRUCTIONS);

@@ -78,8 +78,9 @@ static void build(void *context) {
     library_release(above);
 }
 
-static void conclude(online *region, const char *event, operator_call *call, buffer *report) {
-    buffer_append(&call->out, report->data, report->length);
+static void conclude(online *region, const char *event, operator_call *call, buffer *report,
+                     const char *advice) {
+    buffer_printf(&call->out, "%s%s", buffer_text(report), advice);
     for (char *rest = buffer_text(report), *line; *(line = strsep(&rest, "\n")) && rest;)
         write_log(region, &(log_record){LEVEL_INFO, event, line, NULL, 0});
     buffer_free(report);
@@ -104,7 +105,7 @@ static void switch_to_built(void *context) {
         if (self->built[index])
             load_module_destroy(self->built[index]);
     if (!self->failed && versions_change(region->versions, self->built, &report, &why))
-        conclude(region, "phase_in", self->call, &report);
+        conclude(region, "phase_in", self->call, &report, "");
     else
         refuse(self->call, why.text);
     phase_in_free(self);
@@ -142,7 +143,8 @@ static void handle_phase_back(void *context, operator_call *call) {
              !versions_undo(region->versions, index, &report, &why))
         refuse(call, why.text);
     else
-        conclude(region, "phase_back", call, &report);
+        conclude(region, "phase_back", call, &report,
+                 "A restart builds the sources as they are: put them back too\n");
 }
 
 void install_phase_in(online *self, command_table *commands) {

@@ -170,6 +170,8 @@ void admit_timed_transaction(online *self, code_state *code);
 void transaction_start(transaction *self);
 // Instead of its start: answers BUSY at once, ahead of the replies that wait for the disk.
 void transaction_turn_away(transaction *self, const char *message);
+// The step's `task_ended` hook.
+void report_subtask_abend(task *ended, const task_end *end);
 // Puts the work area back as the task first had it.
 void transaction_restore_work_area(transaction *self);
 
@@ -179,6 +181,7 @@ void install_services(online *self);
 
 // ---- online.c
 
+void read_clocks(online *self);
 // Reads the clocks, unless that has been done in this turn.
 void begin_turn(online *self);
 void write_log(online *self, const log_record *record);

@@ -111,18 +111,24 @@ static void end_normally(transaction *self, task *top, uint32_t return_code) {
                     self->work_area_bytes});
 }
 
-static void log_abend(const transaction *self, const wire_reply *reply, const char *dump_path) {
-    const char *code = self->code->type->code.text;
-    failure line;
-    failure_set(&line, "%s from terminal '%s': ABEND %s: %s%s%s", code, reply->terminal,
-                reply->abend_code, reply->message, dump_path ? "; see " : "",
-                dump_path ? dump_path : "");
-    log_field fields[] = {{"code", code, 0},
-                          {"terminal", reply->terminal, 0},
-                          {"abend_code", reply->abend_code, 0},
+static void report_abend(const transaction *self, task *failed, const task_end *end) {
+    char abend_code[6];
+    const char *dump_path = dump_take(self->region->dumps, self, failed, end);
+    log_field fields[] = {{"code", self->code->type->code.text, 0},
+                          {"terminal", (const char *)self->terminal_name.data, 0},
+                          {"abend_code", abend_code_text(end->code, abend_code), 0},
                           {"dump", dump_path, 0}};
+    failure line;
+    failure_set(&line, "%s%s from terminal '%s': ABEND %s: %s%s%s",
+                failed == self->unit.top ? "" : "A subtask of ", fields[0].text, fields[1].text,
+                abend_code, end->reason, dump_path ? "; see " : "", dump_path ? dump_path : "");
     write_log(self->region, &(log_record){LEVEL_ERROR, "abend", line.text, fields,
                                           COUNT_OF(fields) - !dump_path});
+}
+
+void report_subtask_abend(task *ended, const task_end *end) {
+    if (end->kind == TASK_ABENDED && !end->by_ancestor && task_top(ended) != ended)
+        report_abend(task_owner(ended), ended, end);
 }
 
 static void end_abnormally(transaction *self, task *top, const task_end *end) {
@@ -130,7 +136,7 @@ static void end_abnormally(transaction *self, task *top, const task_end *end) {
     wire_reply reply = reply_for(self, STATUS(ABENDED));
     reply.abend_code = abend_code_text(end->code, code);
     reply.message = (char *)end->reason;
-    log_abend(self, &reply, dump_take(self->region->dumps, self, top, end));
+    report_abend(self, top, end);
     self->code->counts.abended++;
     unit_back_out(&self->unit);
     commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));

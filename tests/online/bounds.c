@@ -131,3 +131,11 @@ Test(bounds, latency_is_kept_for_each_code_and_slow_transactions_are_logged) {
     cr_assert_str_eq(buffer_text(&self->log), "slow: DO from terminal 'tardy' took 203 ms\n");
     rig_stop(self);
 }
+
+Test(bounds, a_subtasks_abend_is_reported_though_the_transaction_goes_on) {
+    rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
+    cr_assert_str_eq(rig_do(self, "Y-------V-------"), "EMPTY");
+    assert_contains(buffer_text(&self->log), "A subtask of DO from terminal '': ABEND S806");
+    cr_assert_eq(online_get_counts(self->region).dumps, 1);
+    rig_stop(self);
+}

@@ -9,7 +9,7 @@
 *   X abend 42  Z data exception   P store into this module   L loop
 *   G get storage for ever   F use a file that does not exist
 *   Q reply for ever         M read into this module     O write a WTO
-*   I add 1 to the record's number
+*   I add 1 to the record's number     Y attach a subtask that abends
 *
 * R2 step, R3 end of the message, R4 work area, R10 return, R12 base.
 SCRIPT   CSECT
@@ -68,6 +68,7 @@ STEPS    DS    0H
          STEP  M,MISREAD
          STEP  O,OPERATOR
          STEP  I,INCREASE
+         STEP  Y,SUBTASK
 *
 ADD      MFADD ITEMS,AREA=RECORD,LENGTH=L'RECORD
          B     SHOW
@@ -129,6 +130,12 @@ NOFILE   MFREAD NOSUCH,AREA=RECORD,LENGTH=L'RECORD
 CHATTER  REPLY 'AGAIN'
          B     CHATTER
 MISREAD  MFREAD ITEMS,AREA=SCRIPT,LENGTH=L'RECORD
+SUBTASK  XC    PACKED,PACKED
+         ATTACH EP=NOWHERE,ECB=PACKED,SF=(E,ATTLIST)
+         ST    1,PACKED+4
+         WAIT  ECB=PACKED
+         DETACH PACKED+4
+         B     NEXT
 OPERATOR WTO   'HELLO, OPERATOR'
          B     NEXT
          LTORG
@@ -136,6 +143,7 @@ OPERATOR WTO   'HELLO, OPERATOR'
 LOCAL    DSECT
          DS    18F
 PACKED   DS    D
+ATTLIST  ATTACH SF=L
 CODE     DS    C
 RECORD   DS    CL7
 LOCALEND DS    0D
