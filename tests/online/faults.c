@@ -41,6 +41,6 @@ Test(faults, the_log_shows_wto_and_keeps_a_clients_text_on_one_line) {
     ledger self = ledger_start();
     ledger_call(&self, "a\nforged\x1B[2J", 1, "DO", "O-------X-------");
     const char *log = ledger_stop(&self, SIGTERM).err;
-    cr_assert_not_null(strstr(log, "DO: HELLO, OPERATOR\n"), "%s", log);
-    cr_assert_not_null(strstr(log, "'a?forged?[2J'"), "%s", log);
+    cr_assert_not_null(strstr(log, "DO: HELLO, OPERATOR"), "%s", log);
+    cr_assert_not_null(strstr(log, "'a\\nforged\\u001b[2J'"), "%s", log);
 }
