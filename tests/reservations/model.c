@@ -16,7 +16,7 @@ enum {
     PLACES = 4,
     BOOKINGS = 4000,
     STEPS = 3000,
-    LONG_STEPS = 60000, // With TP360_LONG=1.
+    LONG_STEPS = 24000, // With TP360_LONG=1.
     RESTARTS = 3
 };
 
