@@ -76,6 +76,8 @@ static enum MHD_Result send_answer(const gateway *self, visitor *guest) {
         MHD_add_response_header(response, common_headers[at][0], common_headers[at][1]);
     if (call->allowed_methods)
         MHD_add_response_header(response, "Allow", call->allowed_methods);
+    if (call->is_partial)
+        MHD_add_response_header(response, "Tp360-More", "yes");
     if (call->status == MHD_HTTP_UNAUTHORIZED)
         MHD_add_response_header(response, "WWW-Authenticate", "Basic realm=\"tp360\"");
     enum MHD_Result queued = MHD_queue_response(guest->connection, call->status, response);
@@ -97,6 +99,8 @@ static visitor *begin_call(gateway *self, struct MHD_Connection *connection, con
     call_begin(&guest->call, &self->site,
                &(http_head){.method = method,
                             .path = path,
+                            .offset = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND,
+                                                                  "offset"),
                             .host = header(connection, "Host"),
                             .origin = header(connection, "Origin"),
                             .content_type = header(connection, "Content-Type"),

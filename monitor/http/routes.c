@@ -2,12 +2,14 @@
 #include "monitor/http/routes.h"
 
 #include "emu360/base/memory.h"
+#include "emu360/base/text.h"
 #include "monitor/http/address.h"
 #include "monitor/http/transaction_json.h"
 #include "monitor/log/json_text.h"
 
 #include <assert.h>
 #include <ctype.h>
+#include <inttypes.h>
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -17,7 +19,8 @@
 
 enum {
     OPERAND_LIMIT_BYTES = 16,
-    REPLY_SLACK_BYTES = 1024
+    REPLY_SLACK_BYTES = 1024,
+    MORE_FOLLOWS = 4 // A return code.
 };
 
 static const struct route {
@@ -104,12 +107,21 @@ static bool check_method(http_call *self, const char *method) {
     return false;
 }
 
-static void pack_system_request(http_call *self, byte_span operand) {
+static void pack_system_request(http_call *self, byte_span operand, const char *offset_text) {
+    uint64_t offset = 0;
+    if (offset_text && !parse_unsigned(offset_text, 0, INT64_MAX, &offset)) {
+        call_refuse(self, MHD_HTTP_BAD_REQUEST, "offset is a number of bytes");
+        return;
+    }
+    buffer data = {0};
+    buffer_append(&data, operand.data, operand.length);
+    if (offset)
+        buffer_printf(&data, " %" PRIu64, offset);
     Tp360__V1__Request request = TP360__V1__REQUEST__INIT;
     request.code = (char *)self->route->code;
-    request.data = (ProtobufCBinaryData){operand.length, (uint8_t *)operand.data};
-    size_t size = tp360__v1__request__get_packed_size(&request);
-    tp360__v1__request__pack(&request, buffer_extend(&self->errand.frame, size));
+    request.data = (ProtobufCBinaryData){data.length, data.data};
+    request_append(&self->errand.frame, &request);
+    buffer_free(&data);
 }
 
 static void open_file(http_call *self, const http_site *site, const char *path) {
@@ -142,7 +154,7 @@ void call_begin(http_call *self, http_site *site, const http_head *head) {
         call_refuse(self, MHD_HTTP_UNAUTHORIZED,
                     "this needs 'Authorization: Bearer TOKEN', with a token that is allowed");
     else if (self->route->code)
-        pack_system_request(self, operand);
+        pack_system_request(self, operand, head->offset);
     else if (!is_json(head->content_type))
         call_refuse(self, MHD_HTTP_UNSUPPORTED_MEDIA_TYPE, "the Content-Type must be " JSON);
 }
@@ -178,6 +190,7 @@ void call_take_reply(http_call *self) {
     assert(reply);
     self->status = MHD_HTTP_OK;
     self->content_type = self->route->content_type;
+    self->is_partial = self->route->code && reply->return_code == MORE_FOLLOWS;
     if (!self->route->code)
         reply_to_json(reply, self->binary, &self->answer);
     else if (reply->status == TP360__V1__STATUS__DONE)

@@ -21,6 +21,7 @@ typedef struct {
 // An absent header is NULL.
 typedef struct {
     const char *method, *path;
+    const char *offset; // Of the query.
     const char *host, *origin, *content_type, *authorization;
 } http_head;
 
@@ -34,6 +35,7 @@ typedef struct {
     unsigned status; // 0 until there is an answer.
     const char *content_type;
     const char *allowed_methods; // With 405.
+    bool is_partial;             // More follows, at a higher offset.
     buffer answer;
     static_file file; // The answer instead, if it has a content type.
 } http_call;

@@ -86,6 +86,11 @@ static bool read_number(const cJSON *item, uint64_t most, uint64_t *value) {
     return (double)*value == number;
 }
 
+void request_append(buffer *frame, const Tp360__V1__Request *request) {
+    tp360__v1__request__pack(request,
+                             buffer_extend(frame, tp360__v1__request__get_packed_size(request)));
+}
+
 static bool pack_request(const cJSON *given[FIELD_COUNT], buffer *frame, bool *binary,
                          failure *why) {
     Tp360__V1__Request request = TP360__V1__REQUEST__INIT;
@@ -106,8 +111,7 @@ static bool pack_request(const cJSON *given[FIELD_COUNT], buffer *frame, bool *b
     request.data = *binary ? (ProtobufCBinaryData){decoded.length, decoded.data}
                            : (ProtobufCBinaryData){strlen(data), (uint8_t *)data};
     if (valid)
-        tp360__v1__request__pack(
-            &request, buffer_extend(frame, tp360__v1__request__get_packed_size(&request)));
+        request_append(frame, &request);
     buffer_free(&decoded);
     return valid || fail(why, "with binary, data is base64");
 }

@@ -74,7 +74,7 @@ entrances *entrances_new(const entrance_options *options, const application *app
         return NULL;
     entrances *self = allocate(sizeof *self);
     self->clients.ring = keys;
-    self->socket = router_new(&options->router, keys, log, why);
+    self->socket = router_new(&options->router, keys, log, bell, why);
     gateway_surroundings around = {app->web_folder, keys, bell};
     if (self->socket &&
         (options->http == HTTP_OFF || open_gateway(self, options, &around, log, why)))

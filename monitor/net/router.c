@@ -3,6 +3,7 @@
 
 #include "emu360/base/memory.h"
 #include "monitor/net/authenticator.h"
+#include "monitor/net/flood_guard.h"
 #include "monitor/net/unread_replies.h"
 
 #include <arpa/inet.h>
@@ -22,9 +23,11 @@ enum {
 struct router {
     void *context, *socket;
     authenticator *doorkeeper;
+    flood_guard *guard;
     zmq_msg_t frame;
     uint8_t route[ROUTE_LIMIT_BYTES];
     char endpoint[256];
+    flood_evidence evidence;
     unread_replies unread;
 };
 
@@ -67,13 +70,18 @@ static bool bind_endpoint(router *self, const char *endpoint) {
            zmq_getsockopt(self->socket, ZMQ_LAST_ENDPOINT, self->endpoint, &size) == 0;
 }
 
-router *router_new(const router_options *options, key_ring *keys, event_log *log, failure *why) {
+router *router_new(const router_options *options, key_ring *keys, event_log *log, int bell,
+                   failure *why) {
     router *self = allocate(sizeof *self);
     zmq_msg_init(&self->frame);
     self->unread.peer_limit_bytes = (size_t)options->unread_mb << 20;
     self->context = zmq_ctx_new();
     self->socket = zmq_socket(self->context, ZMQ_ROUTER);
-    if (self->socket && set_limits(self, options) && set_security(self, keys, log) &&
+    if (self->socket)
+        self->guard = flood_guard_new(&(flood_guard_options){self->context, self->socket,
+                                                             (size_t)options->frame_mb << 20,
+                                                             &self->evidence, bell, log});
+    if (self->guard && set_limits(self, options) && set_security(self, keys, log) &&
         bind_endpoint(self, options->endpoint))
         return self;
     failure_set(why, "cannot listen on %s: %s; %s", options->endpoint, zmq_strerror(errno),
@@ -85,10 +93,14 @@ router *router_new(const router_options *options, key_ring *keys, event_log *log
 
 void router_destroy(router *self) {
     zmq_msg_close(&self->frame);
-    if (self->socket)
+    if (self->socket) {
+        zmq_socket_monitor(self->socket, NULL, 0);
         zmq_close(self->socket);
+    }
     while (zmq_ctx_term(self->context) != 0 && errno == EINTR) {
     }
+    if (self->guard)
+        flood_guard_destroy(self->guard);
     if (self->doorkeeper)
         authenticator_destroy(self->doorkeeper);
     free(self);
@@ -101,11 +113,13 @@ const char *router_endpoint(const router *self) {
 bool endpoint_is_local(const char *endpoint) {
     char host[64];
     struct in_addr address;
-    if (strncmp(endpoint, "ipc://", 6) == 0 || strncmp(endpoint, "tcp://[::1]:", 12) == 0)
-        return true;
-    if (sscanf(endpoint, "tcp://%63[^:]", host) != 1)
-        return false;
-    return strcmp(host, "lo") == 0 || strcmp(host, "localhost") == 0 ||
+    if (strncmp(endpoint, "tcp://", 6) != 0)
+        return strncmp(endpoint, "ipc://", 6) == 0;
+    // As ZeroMQ reads it, the host runs to the last colon.
+    const char *start = endpoint + 6, *colon = strrchr(start, ':');
+    snprintf(host, sizeof host, "%.*s", colon ? (int)(colon - start) : (int)sizeof host, start);
+    return strcmp(host, "[::1]") == 0 || strcmp(host, "lo") == 0 ||
+           strcmp(host, "localhost") == 0 ||
            (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == 127);
 }
 
@@ -123,7 +137,7 @@ static uint64_t peer_of(const uint8_t *route) {
     return peer;
 }
 
-bool router_receive(router *self, router_message *message) {
+static bool receive_message(router *self, router_message *message) {
     size_t route_bytes = 0, envelope_bytes = 0, frame_count = 0, envelope_frames = 0;
     bool fits = true;
     for (;; frame_count++) {
@@ -149,6 +163,13 @@ bool router_receive(router *self, router_message *message) {
                                 .peer = peer_of(self->route),
                                 .well_formed = envelope_frames == frame_count};
     return true;
+}
+
+bool router_receive(router *self, router_message *message) {
+    bool received = receive_message(self, message);
+    if (flood_evidence_is_wanted(&self->evidence))
+        flood_evidence_add(&self->evidence, received ? zmq_msg_get(&self->frame, ZMQ_SRCFD) : -1);
+    return received;
 }
 
 const char *router_sender_key(router *self) {

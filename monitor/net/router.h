@@ -12,7 +12,9 @@ typedef struct {
 } router_options;
 
 // With `keys`, only clients on the ring can connect, over CURVE. It and the log outlive the router.
-router *router_new(const router_options *options, key_ring *keys, event_log *log, failure *why);
+// `bell` is an event descriptor that makes the caller receive.
+router *router_new(const router_options *options, key_ring *keys, event_log *log, int bell,
+                   failure *why);
 // Gives queued replies a moment to leave.
 void router_destroy(router *self);
 

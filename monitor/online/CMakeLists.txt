@@ -1,1 +1,1 @@
-tp360_library(online base console link programs protocol steps store supervisor workers lib::inih lib::xxhash)
+tp360_library(online base console link programs protocol steps store supervisor workers ini_file lib::xxhash)

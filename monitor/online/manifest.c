@@ -1,19 +1,17 @@
-// Reads manifest.ini. inih splits the lines; the tables here say what each section may hold.
+// Reads manifest.ini. The tables here say what each section may hold.
 #include "monitor/online/manifest.h"
 
 #include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
+#include "monitor/ini/ini_file.h"
 
 #include <ctype.h>
-#include <ini.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <time.h>
 
 enum {
-    MANIFEST_LIMIT_BYTES = 1 << 20,
     LONGEST_LIMIT_MS = 3600000,
     LONGEST_INTERVAL_S = 86400
 };
@@ -72,12 +70,10 @@ static const transaction_type transaction_defaults = {
 
 typedef struct {
     application *into;
-    const char *unread;
     unsigned line;
     section_kind section;
     void *declaration; // What the present section fills; NULL before the first.
     uint32_t keys_seen;
-    bool failed;
     failure *why;
 } manifest_reader;
 
@@ -119,16 +115,16 @@ static bool declare(manifest_reader *self, void *items, size_t *count, size_t it
     return true;
 }
 
-static bool begin_section(manifest_reader *self, const char *line) {
-    char kind[32] = "", name[64] = "", close = 0;
-    if (sscanf(line, "[ %31[^] \t] %c", kind, &close) == 2 && close != ']')
-        sscanf(line, "[ %*s %63[^] \t] %c", name, &close);
+static bool begin_section(void *context, const char *kind, const char *name, unsigned line,
+                          failure *why) {
+    manifest_reader *self = context;
+    self->line = line;
     size_t found = 0;
     while (found < COUNT_OF(section_names) && strcasecmp(kind, section_names[found]) != 0)
         found++;
-    if (close != ']' || found == COUNT_OF(section_names) || (found == IN_APPLICATION) == !!*name)
-        return fail(self->why, "a section is [application], [transaction CODE], [module NAME], "
-                               "[file NAME] or [job NAME]");
+    if (found == COUNT_OF(section_names) || (found == IN_APPLICATION) == !!*name)
+        return fail(why, "a section is [application], [transaction CODE], [module NAME], "
+                         "[file NAME] or [job NAME]");
     application *into = self->into;
     self->section = (section_kind)found;
     self->keys_seen = 0;
@@ -171,16 +167,6 @@ static bool parse_usability(manifest_reader *self, const char *value, module_usa
                 value);
 }
 
-static bool parse_switch(manifest_reader *self, const char *key, const char *value, bool *is_on) {
-    static const char *const words[] = {"no", "yes", "false", "true", "off", "on"};
-    for (size_t at = 0; at < COUNT_OF(words); at++)
-        if (strcasecmp(value, words[at]) == 0) {
-            *is_on = at % 2;
-            return true;
-        }
-    return fail(self->why, "%s is yes or no, not '%s'", key, value);
-}
-
 static bool parse_time_of_day(manifest_reader *self, const char *value, int32_t *minute) {
     struct tm given = {0};
     const char *end = strptime(value, "%H:%M", &given);
@@ -202,7 +188,8 @@ static bool store_value(manifest_reader *self, const struct setting *setting, co
     case AS_USABILITY:
         return parse_usability(self, value, field);
     case AS_SWITCH:
-        return parse_switch(self, setting->key, value, field);
+        return ini_parse_switch(value, field) ||
+               fail(self->why, "%s is yes or no, not '%s'", setting->key, value);
     case AS_TIME_OF_DAY:
         return parse_time_of_day(self, value, field);
     default:
@@ -214,50 +201,25 @@ static bool store_value(manifest_reader *self, const struct setting *setting, co
     }
 }
 
-static bool apply_setting(manifest_reader *self, const char *key, const char *value) {
+static bool apply_setting(void *context, const char *key, const char *value, unsigned line,
+                          failure *why) {
+    manifest_reader *self = context;
+    self->line = line;
     if (!self->declaration)
-        return fail(self->why, "'%s' stands before the first [section]", key);
+        return fail(why, "'%s' stands before the first [section]", key);
     for (size_t at = 0; at < COUNT_OF(settings); at++) {
         if (settings[at].section != self->section || strcasecmp(settings[at].key, key) != 0)
             continue;
         if (self->keys_seen & 1U << at)
-            return fail(self->why, "%s is given twice", settings[at].key);
+            return fail(why, "%s is given twice", settings[at].key);
         self->keys_seen |= 1U << at;
         return store_value(self, &settings[at], value);
     }
-    failure_set(self->why, "[%s] has no key '%s'; its keys are", section_names[self->section], key);
+    failure_set(why, "[%s] has no key '%s'; its keys are", section_names[self->section], key);
     for (size_t at = 0; at < COUNT_OF(settings); at++)
         if (settings[at].section == self->section)
-            failure_set(self->why, "%s %s", self->why->text, settings[at].key);
+            failure_set(why, "%s %s", why->text, settings[at].key);
     return false;
-}
-
-static int take_setting(void *context, const char *section, const char *key, const char *value) {
-    (void)section;
-    manifest_reader *self = context;
-    self->failed = !apply_setting(self, key, value);
-    return 1;
-}
-
-// Feeds inih a line at a time. It reports neither line numbers nor sections without keys, so both
-// are noted here; and it would take an indented line as a continuation, so indents are dropped.
-static char *next_line(char *line, int size, void *context) {
-    manifest_reader *self = context;
-    if (self->failed || !*self->unread)
-        return NULL;
-    self->line++;
-    const char *start = self->unread + strspn(self->unread, " \t");
-    size_t length = strcspn(start, "\n");
-    self->unread = start + length + (start[length] == '\n');
-    if (*start == '#' || *start == ';')
-        length = 0;
-    if (length + 2 > (size_t)size) {
-        self->failed = !fail(self->why, "the line is longer than %d bytes", size - 2);
-        return NULL;
-    }
-    snprintf(line, (size_t)size, "%.*s\n", (int)length, start);
-    self->failed = *line == '[' && !begin_section(self, line);
-    return self->failed ? NULL : line;
 }
 
 // Sets self->line to the declaration at fault.
@@ -288,21 +250,11 @@ static bool check_complete(manifest_reader *self) {
 }
 
 bool manifest_read(const char *path, application *into, failure *why) {
-    buffer text = {0};
-    if (!text_file_read(path, MANIFEST_LIMIT_BYTES, &text, why)) {
-        buffer_free(&text);
-        return false;
-    }
     into->transactions = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->transactions);
     into->modules = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->modules);
     into->files = allocate(APPLICATION_FILE_LIMIT * sizeof *into->files);
     into->jobs = allocate(APPLICATION_ENTRY_LIMIT * sizeof *into->jobs);
-    manifest_reader self = {.into = into, .unread = buffer_text(&text), .why = why};
-    int malformed_line = ini_parse_stream(next_line, &self, take_setting, &self);
-    buffer_free(&text);
-    if (malformed_line)
-        return fail(why, "%s:%d: expected 'key = value' or a [section]", path, malformed_line);
-    if (self.failed || !check_complete(&self))
-        return fail(why, "%s:%u: %s", path, self.line, why->text);
-    return true;
+    manifest_reader self = {.into = into, .why = why};
+    return ini_file_read(path, &(ini_handlers){&self, begin_section, apply_setting}, why) &&
+           (check_complete(&self) || fail(why, "%s:%u: %s", path, self.line, why->text));
 }

@@ -2,8 +2,13 @@
 #include "monitor/status/reports.h"
 
 #include "monitor/log/json_text.h"
+#include "monitor/online/census.h"
 
 #include <inttypes.h>
+
+enum {
+    LISTED_TASKS = 100
+};
 
 // Starts a member, or with no name an element, after a comma if it is not the first.
 static buffer *member(buffer *out, const char *name) {
@@ -96,6 +101,47 @@ static void add_transactions(buffer *out, const report_sources *sources) {
     end(out, ']');
 }
 
+static void add_task(void *context, const task_status *status) {
+    buffer *out = context;
+    begin(out, NULL, '{');
+    add_text(out, "job", status->job_name);
+    add_text(out, "name", status->name);
+    add_text(out, "module", status->module);
+    add_number(out, "priority", status->priority);
+    add_number(out, "cpu_us", status->cpu_ns / NS_PER_US);
+    add_text(out, "state", status->is_waiting ? "waiting" : "ready");
+    add_text(out, "waits_for", status->is_waiting ? status->state : "");
+    end(out, '}');
+}
+
+static void add_tasks(buffer *out, const supervisor *system) {
+    begin(out, "tasks", '[');
+    size_t count = supervisor_visit_tasks(system, LISTED_TASKS, add_task, out);
+    end(out, ']');
+    add_number(out, "task_count", count);
+}
+
+static void add_modules(buffer *out, const report_sources *sources) {
+    static const char *const usabilities[] = {[MODULE_NOT_REUSABLE] = "not-reusable",
+                                              [MODULE_SERIALLY_REUSABLE] = "serially-reusable",
+                                              [MODULE_REENTERABLE] = "reenterable"};
+    begin(out, "modules", '[');
+    for (size_t at = 0; at < sources->app->module_count; at++) {
+        module_status status = online_module_status(sources->region, at);
+        begin(out, NULL, '{');
+        add_text(out, "name", sources->app->modules[at].name.text);
+        add_text(out, "usability", usabilities[status.module->usability]);
+        add_number(out, "version", status.version);
+        add_number(out, "bytes", status.module->length);
+        add_number(out, "copies", status.use.copies);
+        add_number(out, "users", status.use.users + status.users_of_other_versions);
+        add_number(out, "uses", status.use.entries);
+        add_number(out, "queued", status.use.waiters);
+        end(out, '}');
+    }
+    end(out, ']');
+}
+
 void report_status(const report_sources *sources, buffer *out) {
     time_t midnight = (time_t)online_business_date(sources->region) * SECONDS_PER_DAY;
     struct tm day;
@@ -113,5 +159,7 @@ void report_status(const report_sources *sources, buffer *out) {
     add_instructions(out, supervisor_engine_statistics(sources->system));
     add_latency(out, &counts.transactions.latency);
     add_transactions(out, sources);
+    add_tasks(out, sources->system);
+    add_modules(out, sources);
     buffer_printf(out, "}\n");
 }

@@ -71,7 +71,7 @@ static void assert_refuses(const char *app, const char *option, const char *valu
 Test(start_up, wrong_options_and_changed_keys_are_refused) {
     const char *app = make_application(PROGRAM_SECTIONS "[file ITEMS]\nkey = 4\nrecord = 9\n");
     assert_refuses(app, "--today", "2013-02-30", "--today takes a date");
-    assert_refuses(app, "--listen", "nonsense", "not a loopback endpoint");
+    assert_refuses(app, "--listen", "nonsense", "--listen is an endpoint such as");
     assert_refuses("nonesuch", NULL, NULL, "neither a folder");
     ledger self = ledger_start();
     assert_refuses(app, NULL, NULL, scratch_path("data"));

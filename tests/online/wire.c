@@ -110,7 +110,7 @@ Test(wire, unfit_requests_are_refused_with_the_cause) {
 Test(wire, data_passes_up_to_its_limit_and_is_refused_above) {
     enum {
         LIMIT = 65536,
-        HUGE = 20 << 20
+        HUGE = 16 << 20
     };
     ledger self = ledger_start();
     uint8_t *data = allocate(HUGE);
