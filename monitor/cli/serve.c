@@ -1,5 +1,6 @@
 #include "monitor/cli/commands.h"
 #include "monitor/config/settings.h"
+#include "monitor/net/service.h"
 
 #include <signal.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 // The settings of `tp360 serve`. Each is both a flag and a key of the configuration file.
 #pragma once
 
-#include "monitor/net/service.h"
+#include "monitor/net/service_options.h"
 
 #include <stdio.h>
 

@@ -41,6 +41,7 @@ struct gateway {
     atomic_bool stop_requested;
     LIST_HEAD(, visitor) visitors;
     size_t calls_under_way;
+    bool has_closed_one;
     uint64_t timeout_ns, next_sweep_ns;
     buffer certificate, key;
     char *url;
@@ -165,6 +166,7 @@ static void note_connection(void *context, struct MHD_Connection *connection, vo
         end_call(self, guest);
         LIST_REMOVE(guest, neighbours);
         free(guest);
+        self->has_closed_one = true;
     }
 }
 
@@ -224,9 +226,12 @@ static void finish_calls(gateway *self) {
 static void *run_gateway(void *context) {
     gateway *self = context;
     for (collect_replies(self); !self->stop_requested; collect_replies(self)) {
+        self->has_closed_one = false;
         MHD_run(self->daemon);
         close_overdue_connections(self);
-        wait_for_events(self, LIST_EMPTY(&self->visitors) ? -1 : SWEEP_MS);
+        // At its limit, libmicrohttpd listens again only in the run after a connection has closed.
+        if (!self->has_closed_one)
+            wait_for_events(self, LIST_EMPTY(&self->visitors) ? -1 : SWEEP_MS);
     }
     finish_calls(self);
     return NULL;

@@ -2,23 +2,9 @@
 // loop that drives them. The thread that runs it is the dispatcher.
 #pragma once
 
-#include "monitor/net/entrances.h"
-#include "monitor/net/service_logs.h"
+#include "monitor/net/service_options.h"
 
 typedef struct service service;
-
-typedef struct {
-    const char *data_folder;
-    const application *app; // It outlives the service.
-    entrance_options network;
-    log_options log;
-    online_limits limits;
-    uint32_t drain_limit_s;
-    bool interpret;
-    bool fixed_date;
-    int32_t business_date;  // Days since 1970.
-    void (*stopping)(void); // Called as it begins to drain; may be NULL.
-} service_options;
 
 // Recovers the master file and starts to listen.
 service *service_new(const service_options *options, failure *why);
