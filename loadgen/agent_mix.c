@@ -55,6 +55,7 @@ typedef struct {
     step step;
     const flight *wanted;
     uint32_t party, line;
+    bool is_connection;
     char locator[LOCATOR_BYTES + 1]; // Of the last booking, or empty.
 } agent;
 
@@ -89,7 +90,7 @@ static char *write_entry(agent_mix *self, agent *who, char *out) {
         if (who->line >= 10)
             *out++ = (char)('0' + who->line / 10);
         *out++ = (char)('0' + who->line % 10);
-        return out;
+        return who->is_connection ? stpcpy(out, "*") : out;
     case STEP_NAMES:
         return write_names(out, &self->random, who->party);
     case STEP_PHONE:
@@ -116,28 +117,48 @@ static bool take_word(const char **text, const char *word) {
     return true;
 }
 
-// The line of the flight that the caller asked about or else any, of those that offer class Y.
-// They look like " 3 AA    1 Y9 B9 M4 Q0 JFKLAX 900A 1225P". 0 if there is none.
-static uint32_t choose_line(agent_mix *self, const agent *who, const char *display) {
-    uint32_t chosen = 0, seen = 0;
-    for (const char *line = display, *end; *line; line = end + (*end != '\0')) {
-        end = strchrnul(line, '\n');
-        const char *at = line + strspn(line, " ");
-        uint32_t number = 0;
-        for (; isdigit((unsigned char)*at) && number <= LINE_LIMIT; at++)
-            number = number * 10 + (uint32_t)(*at - '0');
-        const char *class = memmem(at, (size_t)(end - at), " Y", 2);
-        while (class && !isdigit((unsigned char)class[2]))
-            class = memmem(class + 1, (size_t)(end - class - 1), " Y", 2);
-        if (!number || number > LINE_LIMIT || *at != ' ' || !class)
+// A line like " 3 AA    1 Y9 B9 M4 Q0 JFKLAX  900A 1225P".
+typedef struct {
+    uint32_t number; // 0 if it is some other line.
+    const char *flight, *next;
+    bool has_class_y, connects;
+} availability_line;
+
+static availability_line read_line(const char *text) {
+    const char *end = strchrnul(text, '\n'), *at = text + strspn(text, " ");
+    availability_line line = {.next = end + (*end != '\0')};
+    for (; isdigit((unsigned char)*at) && line.number <= LINE_LIMIT; at++)
+        line.number = line.number * 10 + (uint32_t)(*at - '0');
+    if (line.number > LINE_LIMIT || *at != ' ')
+        line.number = 0;
+    line.flight = at;
+    // The search starts after the carrier, which may be Y4.
+    for (at += 3; at + 2 < end && !line.has_class_y; at++)
+        line.has_class_y = at[0] == ' ' && at[1] == 'Y' && isdigit((unsigned char)at[2]);
+    line.connects = memmem(text, (size_t)(end - text), " CONNECTS", strlen(" CONNECTS")) != NULL;
+    return line;
+}
+
+// Chooses the flight that the caller asked about or else any way there, of those that offer class
+// Y. A connection is two lines, and is sold whole.
+static bool choose_line(agent_mix *self, agent *who, const char *display) {
+    uint32_t seen = 0;
+    while (*display) {
+        availability_line line = read_line(display);
+        availability_line last = line.connects ? read_line(line.next) : line;
+        display = last.next;
+        if (!line.number || !line.has_class_y || !last.has_class_y)
             continue;
-        if (take_word(&at, who->wanted->carrier) && take_word(&at, who->wanted->number) &&
-            *at == ' ')
-            return number;
-        if (random_below(&self->random, ++seen) == 0)
-            chosen = number;
+        bool is_wanted = !line.connects && take_word(&line.flight, who->wanted->carrier) &&
+                         take_word(&line.flight, who->wanted->number) && *line.flight == ' ';
+        if (random_below(&self->random, ++seen) == 0 || is_wanted) {
+            who->line = line.number;
+            who->is_connection = line.connects;
+        }
+        if (is_wanted)
+            break;
     }
-    return chosen;
+    return seen > 0;
 }
 
 static step next_caller(agent_mix *self, const agent *who) {
@@ -145,7 +166,7 @@ static step next_caller(agent_mix *self, const agent *who) {
 }
 
 static step after_look(agent_mix *self, agent *who, const char *display) {
-    if (chance(self, SELL_PERCENT) && (who->line = choose_line(self, who, display))) {
+    if (chance(self, SELL_PERCENT) && choose_line(self, who, display)) {
         who->party =
             chance(self, PARTY_PERCENT) ? 2 + random_below(&self->random, PARTY_LIMIT - 1) : 1;
         return STEP_SELL;

@@ -119,6 +119,18 @@ Test(schedules, each_bad_line_is_named) {
         assert_contains(said, complaints[at]);
 }
 
+Test(schedules, cabins_must_agree_with_seats) {
+    const char *said = read_text("date,flight,from,to,departs,seats,cabins,classes\n"
+                                 "2013-01-15,AA1,JFK,LAX,9:00,14,J2 Y12,JYB\n"
+                                 "2013-01-15,AA2,JFK,LAX,9:00,15,J2Y12,\n"
+                                 "2013-01-15,AA3,JFK,LAX,9:00,15,,YB\n"
+                                 "2013-01-15,AA4,JFK,LAX,9:00,,12J,\n");
+    assert_contains(said, ":3: the cabins have 14 seats");
+    assert_contains(said, ":4: booking classes need cabins");
+    assert_contains(said, ":5: the cabin layout '12J'");
+    assert_contains(said, "3 bad lines");
+}
+
 Test(schedules, what_is_not_a_schedule_says_so) {
     assert_contains(read_text(""), "no header row");
     assert_contains(read_text(HEADER), "no flights");

@@ -123,7 +123,14 @@ static const char *write_vandal(void) {
                                       "         MFADD NAMES,AREA=NAME,LENGTH=16\n"
                                       "         MFBROWSE HOLDS,AREA=HOLD,LENGTH=8\n"
                                       "         MFDELETE HOLDS,AREA=HOLD\n"
+                                      "         MFBROWSE SEATS,AREA=MAP,LENGTH=214\n"
+                                      "         MVI   MAP+16,X'40'  1B in place of 1A\n"
+                                      "         MFUPDATE SEATS,AREA=MAP,LENGTH=214\n"
+                                      "         MFBROWSE WAITLIST,AREA=WAITING,LENGTH=28\n"
+                                      "         MFDELETE WAITLIST,AREA=WAITING\n"
                                       "         BR    11\n"
+                                      "MAP      DC    XL214'00'\n"
+                                      "WAITING  DC    XL28'00'\n"
                                       "FLIGHT   DC    XL60'00'\n"
                                       "NAME     DC    XL16'00'\n"
                                       "HOLD     DC    XL8'00'\n"
@@ -141,7 +148,8 @@ static const char *write_vandal(void) {
 
 Test(tool, audit_names_each_discrepancy) {
     desk *agent = desk_open("2013-01-01", schedule);
-    book(agent, PARTY "§E");
+    book(agent, PARTY "§4G1/1A§E");
+    book(agent, "0AA1Y15JANJFKLAXLL9§-9SMITH/A/B/C/D/E/F/G/H/I" DETAILS "§E");
     accepted(agent, "0AA2Y15JANJFKLAXNN3");
     desk_close(agent);
     agent = desk_open_application(write_vandal(), "2013-01-01");
@@ -154,7 +162,10 @@ Test(tool, audit_names_each_discrepancy) {
     assert_contains(audit.out, AA_2 " counts 3 sold in class Y");
     assert_contains(audit.out, "lacks RIVERA");
     assert_contains(audit.out, "has a stray DIVERA");
-    assert_contains(audit.out, "discrepancies 5\n");
+    assert_contains(audit.out, "seat 1A of " AA_1 " is given, but free on the map");
+    assert_contains(audit.out, "seat 1B of " AA_1 " is taken on the map");
+    assert_contains(audit.out, "the waitlist of " AA_1 " lacks booking");
+    assert_contains(audit.out, "discrepancies 8\n");
     desk_close_unaudited(agent);
 }
 
@@ -175,6 +186,9 @@ Test(tool, demo_plays_to_the_end) {
     cr_assert_eq(demo.status, 0, "%s%s", demo.out, demo.err);
     assert_contains(demo.out, "> ER\nOK ");
     assert_contains(demo.out, "40 booked, 360 told SOLD OUT\nRate: ");
+    assert_contains(demo.out, "http://127.0.0.1:");
+    assert_contains(demo.out, "SEATS 2A 2C");
+    assert_contains(demo.out, "JFKLAX KL1");
     assert_contains(demo.out, "nothing is oversold");
     assert_demo_left_nothing();
 }

@@ -180,14 +180,15 @@ int run_agent(connection *service, const char *terminal) {
 
 int command_agent(int argc, char **argv) {
     static const struct option options[] = {{"connect", required_argument, NULL, 'c'},
+                                            {"key", required_argument, NULL, 'k'},
                                             {"terminal", required_argument, NULL, 't'},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
     const char *endpoint = TP360_DEFAULT_ENDPOINT, *terminal = NULL;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (option == 'c')
-            endpoint = optarg;
-        else if (option == 't' && *optarg)
+        if (take_connect_option(option, &endpoint))
+            continue;
+        if (option == 't' && *optarg)
             terminal = optarg;
         else
             return report_usage(usage, option == 'h');

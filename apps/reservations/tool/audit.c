@@ -285,13 +285,14 @@ int run_audit(connection *service) {
 }
 
 int command_audit(int argc, char **argv) {
-    static const struct option options[] = {
-        {"connect", required_argument, NULL, 'c'}, {"help", no_argument, NULL, 'h'}, {0}};
+    static const struct option options[] = {{"connect", required_argument, NULL, 'c'},
+                                            {"key", required_argument, NULL, 'k'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
     const char *endpoint = TP360_DEFAULT_ENDPOINT;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (option != 'c')
+        if (!take_connect_option(option, &endpoint))
             return report_usage(usage, option == 'h');
-        endpoint = optarg;
     }
     if (optind != argc)
         return report_usage(usage, false);

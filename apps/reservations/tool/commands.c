@@ -1,7 +1,16 @@
 #include "apps/reservations/tool/commands.h"
 
+#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+bool take_connect_option(int option, const char **endpoint) {
+    if (option == 'c')
+        *endpoint = optarg;
+    if (option == 'k')
+        setenv(TP360_KEY_VARIABLE, optarg, 1);
+    return option == 'c' || option == 'k';
+}
 
 int report_failure(const failure *why) {
     fflush(stdout);

@@ -9,7 +9,12 @@ enum {
     EXIT_USAGE = 2
 };
 
-#define CONNECT_HELP "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+// The options of every command that talks to a service.
+#define CONNECT_HELP                                                                               \
+    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"                     \
+    "  --key FILE          Your key, if the service wants one (default $" TP360_KEY_VARIABLE ")\n"
+// False if what getopt_long returned is not 'c' for --connect or 'k' for --key.
+bool take_connect_option(int option, const char **endpoint);
 
 int command_agent(int argc, char **argv);
 int command_audit(int argc, char **argv);

@@ -18,8 +18,7 @@ static bool call_within(connection *self, const tp360_request *request, tp360_re
     uint64_t deadline_ns = monotonic_ns() + (uint64_t)wait_ms * NS_PER_MS;
     for (;;) {
         if (!tp360_call(self->client, request, reply, wait_ms))
-            return fail(why, "no reply from %s in %d s; is 'tp360 serve' running there?",
-                        self->endpoint, wait_ms / 1000);
+            return fail(why, "no reply in %d s: %s", wait_ms / 1000, tp360_problem(self->client));
         if (reply->status != TP360_BUSY || monotonic_ns() > deadline_ns)
             break;
         usleep(BUSY_PAUSE_US);
@@ -45,8 +44,7 @@ static bool read_business_date(connection *self, failure *why) {
 bool connection_open(connection *self, const char *endpoint, failure *why) {
     *self = (connection){.client = tp360_client_new(endpoint), .endpoint = endpoint};
     if (!self->client)
-        return fail(why, "'%s' is not an endpoint; write it like " TP360_DEFAULT_ENDPOINT,
-                    endpoint);
+        return fail(why, "%s", tp360_problem(NULL));
     if (read_business_date(self, why))
         return true;
     connection_close(self);

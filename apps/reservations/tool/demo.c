@@ -26,14 +26,15 @@ enum {
 
 static const char usage[] =
     "Usage: tp360-res demo\n"
-    "Starts a service on a sample schedule, makes a booking, and lets agents rush for the last\n"
-    "seats of a flight. On a terminal it then gives you an agent's prompt. Nothing is kept.\n";
+    "Starts a service on a sample schedule, makes bookings, lets agents rush for the last seats\n"
+    "of a flight, and runs a batch job. On a terminal it then gives you an agent's prompt, and\n"
+    "keeps the web page up until you leave. Nothing is kept.\n";
 
 typedef struct {
     char *folder, *data_path, *log_path, *program;
     pid_t service, tour; // 0 when not running.
     sigset_t awaited, original_mask;
-    char endpoint[64];
+    char endpoint[64], url[64];
 } demo;
 
 // The child dies with this process, even if that is killed outright.
@@ -55,7 +56,7 @@ static void become_service(const demo *self) {
     dup2(log, STDOUT_FILENO);
     dup2(log, STDERR_FILENO);
     execl(self->program, "tp360", "serve", "--data", self->data_path, "--app", "reservations",
-          "--listen", "tcp://127.0.0.1:*", (char *)NULL);
+          "--listen", "tcp://127.0.0.1:*", "--http", "127.0.0.1:0", (char *)NULL);
     fprintf(stderr, "cannot run %s: %s\n", self->program, strerror(errno));
     _exit(EXIT_FAILURE);
 }
@@ -79,8 +80,8 @@ static buffer read_log(const demo *self) {
 static bool find_endpoint(demo *self) {
     buffer log = read_log(self);
     const char *line = strstr(buffer_text(&log), "ready on ");
-    bool is_found =
-        line && strchr(line, '\n') && sscanf(line, "ready on %63s", self->endpoint) == 1;
+    bool is_found = line && strchr(line, '\n') &&
+                    sscanf(line, "ready on %63s and %63s", self->endpoint, self->url) == 2;
     buffer_free(&log);
     return is_found;
 }
@@ -107,7 +108,7 @@ static int supervise(demo *self) {
         if (has_ended(&self->service, &status))
             return report_service(self, "has stopped");
         if (!self->tour && find_endpoint(self) && (self->tour = start_child(self)) == 0)
-            exit(run_tour(self->endpoint));
+            exit(run_tour(self->endpoint, self->url));
         if (!self->tour && monotonic_ns() > deadline_ns)
             return report_service(self, "did not become ready");
     }

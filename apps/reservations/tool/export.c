@@ -303,17 +303,16 @@ static bool set_filter(exporter *self, int option, const char *text) {
 }
 
 int command_export(int argc, char **argv) {
-    static const struct option options[] = {{"connect", required_argument, NULL, 'c'},
-                                            {"date", required_argument, NULL, 'd'},
-                                            {"flight", required_argument, NULL, 'f'},
-                                            {"help", no_argument, NULL, 'h'},
-                                            {0}};
+    static const struct option options[] = {
+        {"connect", required_argument, NULL, 'c'}, {"key", required_argument, NULL, 'k'},
+        {"date", required_argument, NULL, 'd'},    {"flight", required_argument, NULL, 'f'},
+        {"help", no_argument, NULL, 'h'},          {0}};
     const char *endpoint = TP360_DEFAULT_ENDPOINT;
     exporter self = {.day = NOT_GIVEN, .flight_number = NOT_GIVEN};
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (option == 'c')
-            endpoint = optarg;
-        else if (option != 'd' && option != 'f')
+        if (take_connect_option(option, &endpoint))
+            continue;
+        if (option != 'd' && option != 'f')
             return report_usage(usage, option == 'h');
         else if (!set_filter(&self, option, optarg))
             return EXIT_USAGE;

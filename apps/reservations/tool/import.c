@@ -170,18 +170,23 @@ static bool set_value(import *self, int option, const char *text) {
 
 int command_import(int argc, char **argv) {
     static const struct option options[] = {
-        {"connect", required_argument, NULL, 'c'},  {"default-seats", required_argument, NULL, 's'},
-        {"dates", required_argument, NULL, 'd'},    {"dry-run", no_argument, NULL, 'n'},
-        {"overbook", required_argument, NULL, 'o'}, {"cancel-missing", no_argument, NULL, 'x'},
-        {"help", no_argument, NULL, 'h'},           {0},
+        {"connect", required_argument, NULL, 'c'},
+        {"key", required_argument, NULL, 'k'},
+        {"default-seats", required_argument, NULL, 's'},
+        {"dates", required_argument, NULL, 'd'},
+        {"dry-run", no_argument, NULL, 'n'},
+        {"overbook", required_argument, NULL, 'o'},
+        {"cancel-missing", no_argument, NULL, 'x'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
     };
 import self = {.endpoint = TP360_DEFAULT_ENDPOINT };
     self.source.complaints = stderr;
     self.sender = (upload){.default_seats = DEFAULT_SEATS, .shows_progress = true};
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (option == 'c')
-            self.endpoint = optarg;
-        else if (option == 'n')
+        if (take_connect_option(option, &self.endpoint))
+            continue;
+        if (option == 'n')
             self.is_dry_run = true;
         else if (option == 'x')
             self.cancels_missing = true;

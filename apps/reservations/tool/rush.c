@@ -24,11 +24,14 @@ static void send_booking(runner *self, const char *terminal, size_t sequence) {
                                            "EKLUND", "FARAH",  "GUPTA"};
     const uint8_t *key = self->plan->flights[sequence % self->plan->flight_count].key;
     char text[128], carrier[4], airports[7];
-    int length = snprintf(
-        text, sizeof text, "0%s%uY%s%sNN1§-%s/SAM§9212-555-0100§7TAW/§6P§E",
-        ebcdic_name(carrier, key + FLIGHT_CARRIER, 3), load_be16(key + FLIGHT_NUMBER),
-        entry_date(load_be16(key + FLIGHT_DATE)).text,
-        ebcdic_name(airports, key + FLIGHT_ORIGIN, 6), surnames[sequence % COUNT_OF(surnames)]);
+    date_text date = entry_date(load_be16(key + FLIGHT_DATE));
+    ebcdic_name(airports, key + FLIGHT_ORIGIN, 6);
+    int length = self->plan->only_looks
+                     ? snprintf(text, sizeof text, "1%s%s", date.text, airports)
+                     : snprintf(text, sizeof text, "0%s%uY%s%sNN1§-%s/SAM§9212-555-0100§7TAW/§6P§E",
+                                ebcdic_name(carrier, key + FLIGHT_CARRIER, 3),
+                                load_be16(key + FLIGHT_NUMBER), date.text, airports,
+                                surnames[sequence % COUNT_OF(surnames)]);
     tp360_request request = {.terminal = terminal,
                              .sequence = sequence,
                              .code = "RES",
@@ -43,7 +46,7 @@ static void send_next(runner *self, const char *terminal) {
 }
 
 static bool take_replies(runner *self, uint64_t deadline_ns, rush_result *result, failure *why) {
-    while (result->booked + result->sold_out < self->sent) {
+    while (result->booked + result->sold_out + result->looked < self->sent) {
         tp360_reply reply;
         if (!tp360_receive(self->service->client, &reply, REPLY_WAIT_MS))
             return fail(why, "the service stopped answering");
@@ -53,12 +56,14 @@ static bool take_replies(runner *self, uint64_t deadline_ns, rush_result *result
             send_booking(self, reply.terminal, reply.sequence);
             continue;
         }
-        if (strncmp(reply.data, "OK ", 3) == 0)
+        if (self->plan->only_looks && reply.status == TP360_DONE && !reply.return_code)
+            result->looked++;
+        else if (strncmp(reply.data, "OK ", 3) == 0)
             result->booked++;
         else if (strstr(reply.data, "SOLD OUT"))
             result->sold_out++;
         else
-            return fail(why, "a booking failed: %s%s", reply.message, reply.data);
+            return fail(why, "a message failed: %s%s", reply.message, reply.data);
         uint64_t now_ns = monotonic_ns();
         self->times_ns[reply.sequence - 1] = now_ns - self->times_ns[reply.sequence - 1];
         if (self->sent < self->plan->request_limit && now_ns < deadline_ns)

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 
 static bool starts_formula(const char *text) {
-    text += strspn(text, " \"");
+    text += strspn(text, " \"\t\r\n");
     return *text && strchr("=+-@", *text);
 }
 
