@@ -20,8 +20,9 @@ static void race_for_aa_1(desk *agent) {
     scheduled_flight flight = aa_1();
     rush_result result;
     failure why;
-    cr_assert(rush_run(&(rush){"racer", 400, &flight, 1, 400, 0}, &agent->line, &result, &why),
-              "%s", why.text);
+    cr_assert(
+        rush_run(&(rush){"racer", 400, &flight, 1, 400, 0, false}, &agent->line, &result, &why),
+        "%s", why.text);
     cr_assert_eq(result.booked, 255);
     cr_assert_eq(result.sold_out, 145);
     cr_assert_eq(audited(agent, "seats sold"), 255);
@@ -61,7 +62,8 @@ static void audit_while_agents_sell(desk *agent) {
         snprintf(name, sizeof name, "%d-", round);
         rush_result result;
         failure why;
-        cr_assert(rush_run(&(rush){name, 16, &flight, 1, 200, 60000}, &agent->line, &result, &why));
+        cr_assert(rush_run(&(rush){name, 16, &flight, 1, 200, 60000, false}, &agent->line, &result,
+                           &why));
         booked += (long)result.booked;
     }
     process_result end = process_finish(&audit, 0);

@@ -66,6 +66,7 @@ export function actionRunner(panelId) {
         await action();
       } catch (error) {
         problem.textContent = error instanceof Error ? error.message : String(error);
+        problem.scrollIntoView({ block: "nearest" });
       }
       waiting.delete(name);
       part(panelId).setAttribute("aria-busy", String(waiting.size > 0));
