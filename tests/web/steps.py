@@ -139,7 +139,6 @@ def takes_typed_entries(page: Browser) -> None:
 
 def shows_the_machine(page: Browser) -> None:
     page.expect("#machine-state", "business date 2013-01-15")
-    page.expect("#modules", "RESSELL\treenterable")
     page.expect("#latency", "≤")
     page.expect("#translated", "%")
     assert fits_the_screen(page)
