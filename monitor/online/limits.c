@@ -5,9 +5,9 @@
 const limit_setting limit_settings[] = {
     {LIMIT(queued_requests), 2, 1 << 22, 65536, "Requests admitted and not yet ended"},
     {LIMIT(queued_kb), 256, 1 << 22, 65536, "The data of those requests"},
-    {LIMIT(queue_wait_ms), 1, 3600000, 250,
+    {LIMIT(queue_wait_ms), 1, 3600000, 500,
      "A request that would wait longer than this for its start gets BUSY"},
-    {LIMIT(terminal_requests), 1, 1 << 22, 1024, "Requests of one terminal that may be queued"},
+    {LIMIT(terminal_requests), 1, 1 << 22, 8192, "Requests of one terminal that may be queued"},
     {LIMIT(running_transactions), 1, 8192, 1024, "Transactions that have a task at once"},
     {LIMIT(terminals), 1, 1 << 30, 1000000, "Terminals that are remembered"},
     {LIMIT(terminal_idle_s), 1, 1 << 30, 7 * 86400, "A terminal unused this long is removed"},

@@ -15,7 +15,7 @@ bool peer_has_used_its_share(const online *self, const peer_load *peer) {
 }
 
 // The oldest request has taken `waited_ns` to pass those that were ahead of it, which gives the
-// pace. A short wait says too little about that.
+// pace. A short wait says too little about that: it may be one slow holder or one slow sync.
 bool peer_queue_is_slow(const online *self, const peer_load *peer) {
     const transaction *oldest = peer->startable.first;
     if (!oldest)
@@ -23,7 +23,7 @@ bool peer_queue_is_slow(const online *self, const peer_load *peer) {
     uint64_t waited_ns = self->now_ns - oldest->startable_ns;
     uint64_t limit_ns = self->options.limits.queue_wait_ms * NS_PER_MS;
     return waited_ns > limit_ns ||
-           (waited_ns > limit_ns / 4 &&
+           (waited_ns > limit_ns / 2 &&
             waited_ns * peer->startable_count > limit_ns * oldest->place_in_queue);
 }
 

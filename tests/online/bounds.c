@@ -41,7 +41,8 @@ Test(bounds, floods_leave_room_and_a_turn_for_others) {
 }
 
 Test(bounds, at_five_times_its_capacity_the_region_stays_busy_and_its_queue_short) {
-    rig *self = rig_start(LEDGER_FOLDER, (online_limits){.running_transactions = 2});
+    rig *self =
+        rig_start(LEDGER_FOLDER, (online_limits){.running_transactions = 2, .queue_wait_ms = 100});
     for (int passed_ms = 0; passed_ms < 2000; passed_ms++) {
         for (int count = 0; count < 5; count++)
             rig_send(self, "", 0, "DO", "W---0001");
@@ -52,7 +53,8 @@ Test(bounds, at_five_times_its_capacity_the_region_stays_busy_and_its_queue_shor
     cr_assert_eq(counts.transactions.committed + counts.transactions.busy + counts.queued +
                      counts.running,
                  10000);
-    cr_assert_leq(latency_percentile_us(&counts.transactions.latency, 1), 400000);
+    cr_assert_leq(latency_percentile_us(&counts.transactions.latency, 1), 300000);
+    cr_assert_leq(latency_percentile_us(&counts.transactions.latency, 0.5), 150000);
     rig_stop(self);
 }
 

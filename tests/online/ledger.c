@@ -4,9 +4,10 @@
 #include <stdlib.h>
 
 ledger ledger_start(void) {
-    ledger self = {.running = service_start(ARGUMENTS("--data", scratch_path("data"), "--app",
-                                                      (SOURCE_ROOT "/tests/online/ledger"),
-                                                      "--today", "2013-01-31"))};
+    ledger self = {.running =
+                       service_start(ARGUMENTS("--data", scratch_path("data"), "--app",
+                                               (SOURCE_ROOT "/tests/online/ledger"), "--today",
+                                               "2013-01-31", "--queue-wait-ms", "60000"))};
     self.client = tp360_client_new(self.running.endpoint);
     cr_assert_not_null(self.client);
     return self;
