@@ -1,0 +1,17 @@
+#pragma once
+
+#include "monitor/net/entrances.h"
+#include "monitor/net/service_logs.h"
+
+typedef struct {
+    const char *data_folder;
+    const application *app; // It outlives the service.
+    entrance_options network;
+    log_options log;
+    online_limits limits;
+    uint32_t drain_limit_s;
+    bool interpret;
+    bool fixed_date;
+    int32_t business_date;  // Days since 1970.
+    void (*stopping)(void); // Called as it begins to drain; may be NULL.
+} service_options;
