@@ -1,1 +1,1 @@
-tp360_library(datasets base cpu supervisor)
+tp360_library(datasets base cpu supervisor lib::xxhash)

@@ -13,6 +13,8 @@ allocation *allocation_find(data_sets *self, const char *dd_name) {
 
 bool allocation_is_printed(const allocation *dd) {
     const dd_statement *statement = dd->statement;
+    if (statement->kind == DD_STORED)
+        return statement->spooled;
     return statement->kind == DD_STANDARD_STREAM ||
            (strcmp(statement->name, "SYSPRINT") == 0 && statement->coding != CODING_BINARY);
 }
@@ -114,12 +116,31 @@ static bool holds_binary(const dd_statement *statement, record_format format) {
     return coding == CODING_BINARY;
 }
 
+static stored_access access_of(uint8_t option, bool positioned) {
+    switch (option) {
+    case OPEN_INPUT:
+        return ACCESS_READ;
+    case OPEN_OUTPUT:
+        return positioned ? ACCESS_WRITE_AND_READ : ACCESS_WRITE;
+    case OPEN_EXTEND:
+        return positioned ? ACCESS_APPEND_AND_READ : ACCESS_APPEND;
+    case OPEN_OUTIN:
+        return ACCESS_WRITE_AND_READ;
+    case OPEN_OUTINX:
+        return ACCESS_APPEND_AND_READ;
+    default:
+        return ACCESS_UPDATE;
+    }
+}
+
 record_file *allocation_open(data_sets *self, allocation *dd, uint8_t option, bool positioned,
                              record_format format, failure *why) {
     const dd_statement *statement = dd->statement;
     bool reads = option == OPEN_INPUT || option == OPEN_INOUT;
     if (statement->kind == DD_DUMMY)
         return dummy_records(format);
+    if (statement->kind == DD_STORED)
+        return stored_records_of(statement, access_of(option, positioned), format, why);
     if (statement->kind == DD_STANDARD_STREAM) {
         if (option != OPEN_UPDAT)
             return reads ? text_records_from(self->options.standard_input, format)

@@ -33,7 +33,7 @@ static record_file *open_unit(data_sets *self, assist_function unit, failure *wh
         return NULL;
     }
     const dd_statement *statement = dd->statement;
-    record_format format = statement->format;
+    record_format format = stored_format_merge((record_format){0}, statement);
     // Text can hold lines of any length; cards and binary records have a fixed one.
     bool fixed = unit == ASSIST_READ || statement->coding == CODING_BINARY || format.record_bytes;
     if (!format.flags)
@@ -45,12 +45,14 @@ static record_file *open_unit(data_sets *self, assist_function unit, failure *wh
     return allocation_open(self, dd, option, false, format, why);
 }
 
-// Abends the caller and returns NULL if it cannot be opened.
+// Returns NULL if it cannot be opened, which abends the caller, or if the caller has to wait.
 static record_file *unit_file(data_sets *self, task *caller, assist_function unit) {
     failure why;
-    if (!self->assist_files[unit] && !(self->assist_files[unit] = open_unit(self, unit, &why)))
+    if (!self->assist_files[unit] && !(self->assist_files[unit] = open_unit(self, unit, &why))) {
         task_abend(caller, SYSTEM_ABEND(0x213), "%s: %s", units[unit].instruction, why.text);
-    return self->assist_files[unit];
+        return NULL;
+    }
+    return transfers_admit(self, caller) ? self->assist_files[unit] : NULL;
 }
 
 // A card has no tabs. Each stands for the blanks up to the next stop, or for one blank if the text
@@ -77,7 +79,7 @@ static void read_card(data_sets *self, task *caller, uint32_t address, uint32_t 
     if (!file)
         return;
     const dd_statement *statement = unit_allocation(self, ASSIST_READ)->statement;
-    bool text = !file->methods->rewrite;
+    bool text = !file->methods->rewrite && statement->coding != CODING_BINARY;
     if (text && !statement->format.record_bytes && length > file->format.record_bytes)
         file->format.record_bytes = (uint16_t)length;
     uint8_t *area = task_storable(caller, address, length);
@@ -110,7 +112,10 @@ static void write_line(data_sets *self, task *caller, assist_function unit, uint
         task_abend(caller, SYSTEM_ABEND(0x0C4), "%s: the line at %06X runs past the end of storage",
                    units[unit].instruction, address);
     else if (file && !write_line_record(self, file, (byte_span){area, length}, &why))
-        task_abend(caller, SYSTEM_ABEND(length > format_data_bytes(file->format) ? 0x002 : 0xB37),
+        task_abend(caller,
+                   SYSTEM_ABEND(length > format_data_bytes(file->format)
+                                    ? 0x002
+                                    : records_write_failure_code(file)),
                    "%s: %s", units[unit].instruction, why.text);
 }
 
@@ -131,10 +136,13 @@ static void write_dump(data_sets *self, task *caller, const cpu_stop *stop) {
         dump_storage(&out, caller, stop->operand_address, end);
     }
     if (out.failed)
-        task_abend(caller, SYSTEM_ABEND(0xB37), "XDUMP: %s", out.why.text);
+        task_abend(caller, SYSTEM_ABEND(records_write_failure_code(out.file)), "XDUMP: %s",
+                   out.why.text);
 }
 
 void data_sets_assist(data_sets *self, task *caller, const cpu_stop *stop) {
+    if (!transfers_admit(self, caller))
+        return;
     if (stop->code >= COUNT_OF(units))
         write_dump(self, caller, stop);
     else if (stop->operand_length > LINE_LIMIT_BYTES)

@@ -283,6 +283,8 @@ void basic_point(data_sets *self, task *caller) {
         return;
     }
     uint32_t first = load_be24(position);
+    if (!transfers_admit_seek(self, caller, dcb, first ? first - 1 : 0))
+        return;
     dcb->at_end = false;
     dcb->block_bytes = 0;
     if (!record_seek(dcb->file, first ? first - 1 : 0, &self->last_error) ||

@@ -4,6 +4,7 @@
 #include "monitor/datasets/dcb.h"
 #include "monitor/supervisor/services.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum {
@@ -63,7 +64,8 @@ static void enter_access_method(data_sets *self, task *caller) {
 static void serve(task *caller, access_methods *methods, data_service *service) {
     for (data_sets *step = methods->steps; step; step = step->next)
         if (step->step == task_step(caller)) {
-            service(step, caller);
+            if (transfers_admit(step, caller))
+                service(step, caller);
             return;
         }
     task_abend(caller, SYSTEM_ABEND(0x013), "only a job step has data sets");
@@ -140,11 +142,14 @@ static void abandon_replacement(data_sets *self, open_dcb *dcb) {
 }
 
 void data_sets_task_ended(data_sets *self, task *ended, const task_end *end) {
+    transfers_forget_task(self, ended);
     for (open_dcb *dcb = self->open, *next; dcb; dcb = next) {
         next = dcb->next;
         const allocation *dd = dcb->dd;
         uint32_t system_code;
         failure why;
+        if (dcb->owner == ended)
+            transfers_put_off_close(self, dcb);
         if (dcb->owner == ended && end->kind != TASK_RETURNED)
             abandon_replacement(self, dcb);
         if (dcb->owner == ended && !dcb_close(self, dcb, ended, &system_code, &why))
@@ -165,6 +170,7 @@ static void release_allocation(data_sets *self, allocation *dd) {
 }
 
 bool data_sets_destroy(data_sets *self) {
+    assert(!self->transfer);
     for (size_t at = 0; at < COUNT_OF(self->assist_files); at++) {
         failure why;
         if (self->assist_files[at] && !record_close(self->assist_files[at], &why)) {
@@ -208,6 +214,8 @@ bool dcb_abend(const open_dcb *dcb, task *caller, uint32_t system_code, const ch
     va_start(arguments, format);
     vsnprintf(why.text, sizeof why.text, format, arguments);
     va_end(arguments);
+    if (system_code == 0xB37 && dcb->file)
+        system_code = records_write_failure_code(dcb->file);
     task_abend(caller, SYSTEM_ABEND(system_code), "%s: %s", dcb->dd->statement->name, why.text);
     return false;
 }

@@ -1,7 +1,8 @@
 // Sequential data sets for job steps: OPEN and CLOSE, the queued (QSAM) and basic (BSAM) access
 // methods, SNAP, and ASSIST's input and output. The supervisor's thread makes every call.
 //
-// Host files are read and written on that thread, through the method tables of record_file.h.
+// Host files are read and written on that thread, through the method tables of record_file.h. The
+// stored data sets of jobs are read and written by a worker.
 #pragma once
 
 #include "monitor/datasets/dd.h"
@@ -34,8 +35,10 @@ typedef struct {
 
 data_sets *data_sets_new(access_methods *methods, const job_step *step,
                          const data_sets_options *options);
-// After the step is destroyed. Returns false if any output could not be completed as a task or the
-// step ended; the log has the cause.
+// Whether a worker is using them, as it may be after the last task has ended.
+bool data_sets_are_busy(const data_sets *self);
+// After the step is destroyed, and once they are not busy. Returns false if any output could not be
+// completed as a task or the step ended; the log has the cause.
 bool data_sets_destroy(data_sets *self);
 
 // For the step's hooks of the same names.

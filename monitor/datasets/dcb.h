@@ -4,7 +4,7 @@
 #pragma once
 
 #include "monitor/datasets/data_sets.h"
-#include "monitor/datasets/record_file.h"
+#include "monitor/datasets/stored_records.h"
 
 enum {
     DCB_BUFNO = 20,
@@ -109,12 +109,15 @@ typedef struct open_dcb {
     uint64_t block_number; // Of the first record in the last block.
     uint64_t block_offset;
     uint32_t block_bytes; // Of the last block read; 0 if a WRITE cannot replace it.
+    bool has_sought;      // A worker has done the positioning for the POINT that is repeated.
 } open_dcb;
 
 struct access_methods {
     uint32_t entries;
     data_sets *steps;
 };
+
+typedef struct disk_transfer disk_transfer;
 
 struct data_sets {
     data_sets *next;
@@ -130,6 +133,7 @@ struct data_sets {
     uint32_t message_address; // Lent by SYNADAF.
     buffer scratch;
     bool output_lost;
+    disk_transfer *transfer; // While a worker has the stored files.
 };
 
 // The services. Each runs like an SVC handler.
@@ -174,6 +178,17 @@ void dcb_enter_synad(data_sets *self, open_dcb *dcb, task *caller, uint32_t rout
 uint32_t dcb_find_exit(task *caller, const uint8_t *fields, uint8_t code);
 // Ends the transfer and forgets the DCB, whatever the result.
 bool dcb_close(data_sets *self, open_dcb *dcb, task *caller, uint32_t *system_code, failure *why);
+
+// ---- transfers.c
+
+// Whether a service can go on without waiting for the disk. If not, the caller has been suspended,
+// and asks for the service again when it can.
+bool transfers_admit(data_sets *self, task *caller);
+// The same, inside a service that is about to call record_seek.
+bool transfers_admit_seek(data_sets *self, task *caller, open_dcb *dcb, uint64_t number);
+void transfers_forget_task(data_sets *owner, const task *ended);
+// Before dcb_close at a task's end, which may come in the middle of a transfer.
+void transfers_put_off_close(data_sets *self, open_dcb *dcb);
 
 // ---- queued.c
 

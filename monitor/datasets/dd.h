@@ -50,6 +50,7 @@ typedef enum {
     DD_FILE,
     DD_STANDARD_STREAM,
     DD_DUMMY,
+    DD_STORED, // Data sets of a job; see stored_file.h.
 } dd_kind;
 
 typedef enum {
@@ -58,6 +59,8 @@ typedef enum {
     CODING_BINARY,
 } dd_coding;
 
+typedef struct stored_file stored_file;
+
 typedef struct {
     char name[NAME_BYTES + 1];
     dd_kind kind;
@@ -65,6 +68,12 @@ typedef struct {
     dd_coding coding;
     bool append; // DISP=MOD
     record_format format;
+
+    // DD_STORED only. It borrows these.
+    stored_file **parts; // The concatenation; none if a library is named without a member.
+    size_t part_count;
+    const char *data_set_name, *member;
+    bool spooled; // SYSOUT or in-stream data.
 } dd_statement;
 
 // Reads NAME=PATH[,ATTRIBUTE...]. After success the caller frees self->path.

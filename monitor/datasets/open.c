@@ -156,7 +156,8 @@ static bool connect_dcb(data_sets *self, open_dcb *dcb, task *caller) {
     bool positioned = output && !spooled && !dcb->queued && dcb->macros & MACRF_POINT;
     dcb->file = allocation_open(self, dcb->dd, dcb->option, positioned, format, &why);
     if (!dcb->file)
-        return dcb_abend(dcb, caller, 0x213, "%s", why.text);
+        return dcb_abend(dcb, caller, dcb->dd->statement->kind == DD_STORED ? 0x013 : 0x213, "%s",
+                         why.text);
     store_format(fields, format);
     mark_open(self, dcb, fields);
     return true;
@@ -242,7 +243,7 @@ static bool open_one(data_sets *self, task *caller, const uint8_t *entry) {
         forget(self, dcb);
         return false;
     }
-    record_format format = format_merge(format_in(fields), dd->statement->format);
+    record_format format = stored_format_merge(format_in(fields), dd->statement);
     if (!writes_first(dcb->option) && !format.record_bytes)
         format = format_merge(format, dd->written);
     store_format(fields, format);
@@ -375,9 +376,11 @@ static bool read_one_jfcb(data_sets *self, task *caller, const uint8_t *entry) {
     }
     const dd_statement *statement = dd->statement;
     const char *title = statement->kind == DD_DUMMY ? "NULLFILE" : statement->name;
+    if (statement->kind == DD_STORED)
+        title = statement->data_set_name;
     memset(jfcb, 0, JFCB_BYTES);
     ebcdic_pad(jfcb, JFCB_DSNAME_BYTES, statement->path ? basename(statement->path) : title);
-    ebcdic_pad(jfcb + JFCB_DSNAME_BYTES, NAME_BYTES, "");
+    ebcdic_pad(jfcb + JFCB_DSNAME_BYTES, NAME_BYTES, statement->member ? statement->member : "");
     ebcdic_pad(jfcb + JFCB_VOLUMES, 30, "");
     jfcb[JFCB_DSORG] = DSORG_SEQUENTIAL;
     jfcb[JFCB_RECFM] = statement->format.flags;
@@ -413,6 +416,8 @@ void service_devtype(data_sets *self, task *caller) {
     memset(answer, 0, length);
     if (dd->statement->kind == DD_DUMMY)
         return;
-    store_be32(answer, dd->statement->kind == DD_FILE ? DISK_2314 : 0x0102);
+    store_be32(answer, dd->statement->kind != DD_STANDARD_STREAM && !dd->statement->spooled
+                           ? DISK_2314
+                           : 0x0102);
     store_be32(answer + 4, BLOCK_LIMIT_BYTES);
 }

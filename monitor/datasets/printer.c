@@ -72,7 +72,7 @@ static void append_printable(printer *self, byte_span line) {
     for (size_t at = 0; at < line.length; at++) {
         uint8_t byte = line.data[at];
         if ((byte < EBCDIC_BLANK && latin1_from_ebcdic[byte] != '\t') || byte == 0xFF) {
-            if (byte && !self->warned)
+            if (byte && !self->warned && self->log)
                 warn_of_blanking(self, byte, at + 1);
             byte = EBCDIC_BLANK;
         }

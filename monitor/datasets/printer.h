@@ -10,7 +10,7 @@
 typedef struct printer printer;
 
 // The caller keeps both streams open and `name` alive. Unless `obey_control` is set, a control
-// character is printed as the first of its line.
+// character is printed as the first of its line. `log` may be NULL.
 printer *printer_new(FILE *paper, const char *name, bool obey_control, FILE *log);
 void printer_destroy(printer *self);
 

@@ -152,7 +152,7 @@ step_run *step_run_start(supervisor *system, access_methods *methods, const step
 }
 
 bool step_run_has_ended(const step_run *self) {
-    return !self->top;
+    return !self->top && !data_sets_are_busy(self->sets);
 }
 
 void step_run_cancel(step_run *self, uint32_t system_code, const char *reason) {

@@ -38,6 +38,9 @@ void task_resume_family(task *top, const char *what);
 // whether any was in one.
 bool task_family_leave_resources(task *top);
 
+// Backs the PSW up, so that the task issues its last SVC, or ASSIST instruction, again.
+void task_repeat_svc(task *self);
+
 // ---- WTOR
 
 typedef struct {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "monitor/supervisor/control_blocks.h"
+#include "monitor/supervisor/services.h"
 
 // ---- dispatcher.c
 
@@ -17,8 +18,6 @@ void task_wait(task *self, wait_kind kind);
 void task_wake(task *self, bool at_front);
 // Takes the task out of whatever it waits for, and makes it ready.
 void task_cancel_wait(task *self);
-// Backs the PSW up, so that the task issues its last SVC again.
-void task_repeat_svc(task *self);
 
 // ---- task.c
 
