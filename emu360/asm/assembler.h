@@ -2,6 +2,7 @@
 #pragma once
 
 #include "emu360/base/buffer.h"
+#include "emu360/base/failure.h"
 #include "emu360/link/load_module.h"
 
 typedef struct {
@@ -10,6 +11,11 @@ typedef struct {
     const char *sysparm; // May be NULL.
     bool strict_360;
     bool want_listing;
+    // These two may be NULL. The first is asked for a macro or COPY member before the folders are
+    // searched, and appends its text. If there is no such member it leaves `why` empty.
+    bool (*read_member)(void *context, const char *name, buffer *text, failure *why);
+    bool (*must_stop)(void *context); // Asked now and then.
+    void *context;
 } assembler_options;
 
 typedef struct {

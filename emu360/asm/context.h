@@ -38,6 +38,7 @@ enum {
     LIMIT_PUSH_DEPTH = 32,
     LIMIT_LAYOUT_PASSES = 100,
     LIMIT_MESSAGES = 500,
+    STEPS_BETWEEN_POLLS = 1 << 16,
     STEPS_TO_START = 10000000,
     STEPS_FOR_EACH_LINE = 1000,
 };
@@ -162,12 +163,15 @@ void asm_deliver(assembler *self, const statement *message);
 // Appends a copy of the statement to the list.
 void asm_add_statement(assembler *self, const statement *added);
 void asm_run_out(assembler *self);
+void asm_spend_and_poll(assembler *self, uint64_t steps);
 void asm_append_utf8(buffer *out, slice latin1);
 
 // Counts work against the limit that ends runaway macros. False once the assembly has stopped.
 static inline bool asm_spend(assembler *self, uint64_t steps) {
     if (steps > self->steps_left || self->memory.total_bytes > LIMIT_MEMORY_BYTES)
         asm_run_out(self);
+    else if (steps > self->steps_left % STEPS_BETWEEN_POLLS)
+        asm_spend_and_poll(self, steps);
     else
         self->steps_left -= steps;
     return !self->is_stopped;

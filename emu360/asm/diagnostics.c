@@ -157,6 +157,12 @@ void asm_stop(assembler *self, const char *format, ...) {
     post(self, SEVERITY_FATAL, position_of(self->current.model, NULL), text);
 }
 
+void asm_spend_and_poll(assembler *self, uint64_t steps) {
+    self->steps_left -= steps;
+    if (self->options->must_stop && self->options->must_stop(self->options->context))
+        asm_stop(self, "it has been told to stop");
+}
+
 void asm_run_out(assembler *self) {
     if (self->memory.total_bytes > LIMIT_MEMORY_BYTES)
         asm_stop(self, "the program needs more than the limit of %d MiB of memory",

@@ -7,6 +7,7 @@
 #include "emu360/base/text.h"
 
 #include <assert.h>
+#include <ctype.h>
 #include <dirent.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -34,6 +35,8 @@ typedef struct candidate {
 
 typedef struct {
     candidate *candidates;
+    source_file given; // By the caller's read_member.
+    bool was_asked_for;
 } member;
 
 // A data set copied in binary: whole cards, no line ends, and mostly EBCDIC blanks.
@@ -143,11 +146,31 @@ static candidate *best_candidate(const member *found, member_use use) {
     return best;
 }
 
+static const source_file *given_member(assembler *self, slice name, failure *why) {
+    member *found = asm_names_find(&self->names, (name_key){SPACE_MEMBER, 0, name}, sizeof *found);
+    assert(found);
+    if (!found->was_asked_for) {
+        char *upper = asm_arena_text(&self->memory, name);
+        for (char *at = upper; *at; at++)
+            *at = (char)toupper((unsigned char)*at);
+        buffer saved = {0};
+        found->given.name = upper;
+        if (self->options->read_member(self->options->context, upper, &saved, why))
+            asm_source_decode(self, buffer_span(&saved), &found->given, why);
+        found->was_asked_for = !why->text[0];
+        buffer_free(&saved);
+    }
+    return found->given.text ? &found->given : NULL;
+}
+
 const source_file *asm_member(assembler *self, slice name, member_use use, failure *why) {
     if (!self->has_read_folders)
         read_folders(self);
-    const member *found = asm_names_find(&self->names, (name_key){SPACE_MEMBER, 0, name}, 0);
     why->text[0] = '\0';
+    const source_file *given = self->options->read_member ? given_member(self, name, why) : NULL;
+    if (given || why->text[0])
+        return given;
+    const member *found = asm_names_find(&self->names, (name_key){SPACE_MEMBER, 0, name}, 0);
     for (candidate *best; (best = best_candidate(found, use));) {
         bool is_loaded = best->file.text || load(self, best, why);
         // A file beside the source with a bare name such as "get" may be a script or data.

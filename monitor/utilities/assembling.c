@@ -85,18 +85,18 @@ static assembly *assemble_source(utility *self, byte_span source, const char *op
     char *name = dd->kind != JCL_DATA_SET
                      ? copy_text("SYSIN")
                      : format_text(*dd->member ? "%s(%s)" : "%s%s", dd->data_set, dd->member);
-    assembly *made = assemble(name, source,
-                              &(assembler_options){
-                                  .macro_folders = folders + skipped,
-                                  .macro_folder_count = COUNT_OF(folders) - skipped,
-                                  .sysparm = sysparm,
-                                  .want_listing = self->messages.file &&
-                                                  self->messages.dd->kind != DD_DUMMY &&
-                                                  !option_in(options, "NOLIST"),
-                                  .read_member = read_member,
-                                  .must_stop = must_stop,
-                                  .context = self,
-                              });
+    assembly *made =
+        assemble(name, source,
+                 &(assembler_options){
+                     .macro_folders = folders + skipped,
+                     .macro_folder_count = COUNT_OF(folders) - skipped,
+                     .sysparm = sysparm,
+                     .want_listing = self->messages.file && self->messages.dd->kind != DD_DUMMY &&
+                                     !option_in(options, "NOLIST"),
+                     .read_member = read_member,
+                     .must_stop = must_stop,
+                     .context = self,
+                 });
     free(name);
     free(sysparm);
     free(supplied);
@@ -120,7 +120,8 @@ static void write_decks(utility *self, byte_span deck, const char *options) {
         !option_in(options, "NOLOAD"))
         punch(self, step_data_find(self->step, "SYSGO") ? "SYSGO" : "SYSLIN", deck);
     const jcl_dd *dd = step_data_definition(self->step, "SYSPUNCH");
-    if (dd && !option_in(options, "NODECK") && (dd->kind != JCL_SYSOUT || option_in(options, "DECK")))
+    if (dd && !option_in(options, "NODECK") &&
+        (dd->kind != JCL_SYSOUT || option_in(options, "DECK")))
         punch(self, "SYSPUNCH", deck);
 }
 
@@ -136,7 +137,8 @@ int run_assembler(utility *self) {
     assembly *made = assemble_source(self, buffer_span(&source), options);
     int severity = made->severity;
     self->starts_page = made->listing.length;
-    utility_print_text(self, buffer_span(made->listing.length ? &made->listing : &made->diagnostics));
+    utility_print_text(self,
+                       buffer_span(made->listing.length ? &made->listing : &made->diagnostics));
     buffer_append(self->log, made->diagnostics.data, made->diagnostics.length);
     write_decks(self, buffer_span(&made->deck), options);
     keep_for_linking(self, made);

@@ -32,7 +32,8 @@ bool input_read(utility *self, record_file *file) {
         return false;
     failure why;
     read_status status = record_read(file, &why);
-    return status == READ_DONE || (status != READ_END && utility_abend(self, 0x001, "%s", why.text));
+    return status == READ_DONE ||
+           (status != READ_END && utility_abend(self, 0x001, "%s", why.text));
 }
 
 void input_close(record_file *file) {
@@ -54,6 +55,15 @@ static record_format output_format(const dd_statement *dd, record_format usual) 
     return format_merge(given, usual);
 }
 
+bool output_is_among_input(const utility *self, const char *output_name, const char *input_name) {
+    const dd_statement *to = step_data_find(self->step, output_name);
+    const dd_statement *from = step_data_find(self->step, input_name);
+    for (size_t at = 0; to && from && to->part_count && at < from->part_count; at++)
+        if (from->parts[at] == to->parts[0])
+            return true;
+    return false;
+}
+
 bool output_open(utility *self, output *made, const char *dd_name, record_format usual) {
     *made = (output){.dd = step_data_find(self->step, dd_name)};
     if (made->dd && !self->result.outcome.abended)
@@ -70,13 +80,16 @@ bool output_write(utility *self, output *to, byte_span record) {
     while (record.length > room && record.data[record.length - 1] == EBCDIC_BLANK)
         record.length--;
     if (record.length > room)
-        return utility_abend(self, 0x002, "%s: record %llu has %zu bytes, and LRECL leaves room "
-                             "for %zu", to->dd->name, (unsigned long long)file->number + 1,
-                             record.length, room);
+        return utility_abend(self, 0x002,
+                             "%s: record %llu has %zu bytes, and LRECL leaves room "
+                             "for %zu",
+                             to->dd->name, (unsigned long long)file->number + 1, record.length,
+                             room);
     if (format_kind(file->format) == RECFM_FIXED && record.length < room) {
         to->padded.length = 0;
         buffer_append(&to->padded, record.data, record.length);
-        memset(buffer_extend(&to->padded, room - record.length), EBCDIC_BLANK, room - record.length);
+        memset(buffer_extend(&to->padded, room - record.length), EBCDIC_BLANK,
+               room - record.length);
         record = buffer_span(&to->padded);
     }
     failure why;
@@ -108,7 +121,8 @@ static void print_line(utility *self, byte_span line, buffer *record) {
             uint32_t character = '?';
             size_t length = utf8_decode(line, &character);
             length = length ? length : 1;
-            buffer_append_byte(record, ebcdic_from_latin1[character <= UINT8_MAX ? character : '?']);
+            buffer_append_byte(record,
+                               ebcdic_from_latin1[character <= UINT8_MAX ? character : '?']);
             line = (byte_span){line.data + length, line.length - length};
         }
     } while (output_write(self, &self->messages, buffer_span(record)) && line.length);

@@ -32,8 +32,8 @@ static bool parse_field(control_reader *in, editing *plan) {
         return control_refuse(in, "write FIELD=(length,from,,to), with no conversion");
     if (is_literal && length > plan->literals.length - literal)
         length = plan->literals.length - literal;
-    plan->fields[plan->count++] = (moved_field){length, is_literal ? literal : from - 1, to - 1,
-                                                is_literal};
+    plan->fields[plan->count++] =
+        (moved_field){length, is_literal ? literal : from - 1, to - 1, is_literal};
     if (to - 1 + length > plan->record_bytes)
         plan->record_bytes = to - 1 + length;
     return true;
@@ -55,8 +55,8 @@ static bool parse_statement(control_reader *in, editing *plan) {
 
 static byte_span edit(const editing *plan, byte_span record, buffer *edited) {
     edited->length = 0;
-    uint8_t *out = memset(buffer_extend(edited, plan->record_bytes), EBCDIC_BLANK,
-                          plan->record_bytes);
+    uint8_t *out =
+        memset(buffer_extend(edited, plan->record_bytes), EBCDIC_BLANK, plan->record_bytes);
     for (const moved_field *field = plan->fields; field < plan->fields + plan->count; field++) {
         byte_span source = field->is_literal ? buffer_span(&plan->literals) : record;
         size_t left = source.length > field->from ? source.length - field->from : 0;
@@ -67,19 +67,10 @@ static byte_span edit(const editing *plan, byte_span record, buffer *edited) {
     return buffer_span(edited);
 }
 
-static bool overwrites_input(const utility *self) {
-    const dd_statement *from = step_data_find(self->step, "SYSUT1");
-    const dd_statement *to = step_data_find(self->step, "SYSUT2");
-    for (size_t at = 0; to->part_count && at < from->part_count; at++)
-        if (from->parts[at] == to->parts[0])
-            return true;
-    return false;
-}
-
 static bool copy(utility *self, record_file *input, const editing *plan) {
     if (!step_data_find(self->step, "SYSUT2"))
         return utility_complain(self, "IEC130I SYSUT2 DD STATEMENT MISSING");
-    if (overwrites_input(self))
+    if (output_is_among_input(self, "SYSUT2", "SYSUT1"))
         return utility_complain(self, "SYSUT1 and SYSUT2 are the same data set");
     output to;
     buffer edited = {0};

@@ -122,7 +122,8 @@ int run_linkage_editor(utility *self) {
     library *modules = library_new();
     int code = link_step(self, options, *target->member ? target->member : "TEMPNAME", modules);
     // A later step runs a temporary member by the DD's name for it, whatever NAME has called it.
-    const char *also = library_count(modules) == 1 && *target->data_set == '&' ? target->member : "";
+    const char *also =
+        library_count(modules) == 1 && *target->data_set == '&' ? target->member : "";
     for (size_t at = 0; at < library_count(modules); at++)
         if (!store(self, library_module(modules, at), also) && code < CODE_SEVERE)
             code = CODE_SEVERE;
@@ -134,7 +135,8 @@ int run_linkage_editor(utility *self) {
 // What follows a slash in the PARM is the program's own.
 static byte_span program_parm(const utility *self) {
     byte_span parm = step_data_step(self->step)->parm;
-    const uint8_t *slash = parm.length ? memchr(parm.data, ebcdic_from_latin1['/'], parm.length) : NULL;
+    const uint8_t *slash =
+        parm.length ? memchr(parm.data, ebcdic_from_latin1['/'], parm.length) : NULL;
     return slash ? (byte_span){slash + 1, (size_t)(parm.data + parm.length - slash - 1)}
                  : (byte_span){0};
 }

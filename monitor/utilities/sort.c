@@ -17,7 +17,7 @@ enum {
 };
 
 typedef struct {
-    uint64_t key_start; // Settles most comparisons without a visit to the key.
+    uint64_t key_start;      // Settles most comparisons without a visit to the key.
     uint32_t offset, length; // Of the key, and of the record that follows it.
 } entry;
 
@@ -91,8 +91,10 @@ static byte_span record_of(const sorter *self, const entry *wanted) {
 
 static bool write_run(sorter *self) {
     if (self->run_count == RUN_LIMIT)
-        return utility_complain(self->owner, "SORT CAPACITY EXCEEDED: the records and their keys "
-                                             "need more than %d runs", RUN_LIMIT);
+        return utility_complain(self->owner,
+                                "SORT CAPACITY EXCEEDED: the records and their keys "
+                                "need more than %d runs",
+                                RUN_LIMIT);
     if (!self->work)
         self->work = step_data_scratch_file(self->owner->step);
     self->runs[self->run_count++] = (run){self->work->label.length, self->entry_count, NULL, NULL};
@@ -104,7 +106,8 @@ static bool write_run(sorter *self) {
             return utility_abend(self->owner, 0xB37, "%s", why.text);
     self->entry_count = self->gathered.length = 0;
     // A MAINSIZE that was meant for a small machine must not limit the size of the input.
-    if (self->run_count % RUNS_BETWEEN_GROWTH == 0 && self->plan.memory_bytes <= MOST_MEMORY_BYTES / 2)
+    if (self->run_count % RUNS_BETWEEN_GROWTH == 0 &&
+        self->plan.memory_bytes <= MOST_MEMORY_BYTES / 2)
         self->plan.memory_bytes *= 2;
     return true;
 }
@@ -136,15 +139,16 @@ static bool read_input(sorter *self, const char *dd_name) {
     if (!self->format.flags)
         self->format = input->format;
     // An empty data set that was never opened has no LRECL to go by.
-    bool fits = format_kind(input->format) == RECFM_UNDEFINED ||
-                plan->reach <= input->format.record_bytes;
+    bool fits =
+        format_kind(input->format) == RECFM_UNDEFINED || plan->reach <= input->format.record_bytes;
     bool good = !plan->copies || open_output(self);
     while (good && self->taken_count < plan->stop_count && input_read(self->owner, input)) {
         byte_span record = buffer_span(&input->record);
         const uint8_t *view = view_of(self, record);
         if (!fits)
-            good = utility_complain(self->owner, "A field ends at position %zu, past %s's LRECL of %u",
-                                    plan->reach, dd_name, input->format.record_bytes);
+            good =
+                utility_complain(self->owner, "A field ends at position %zu, past %s's LRECL of %u",
+                                 plan->reach, dd_name, input->format.record_bytes);
         if (!good || ++self->read_count <= plan->skipped_count || !sort_selects(plan, view))
             continue;
         self->taken_count++;
@@ -165,7 +169,8 @@ static bool read_inputs(sorter *self) {
             return false;
         found = true;
     }
-    return found || read_input(self, self->plan.merges && !self->plan.copies ? "SORTIN01" : "SORTIN");
+    return found ||
+           read_input(self, self->plan.merges && !self->plan.copies ? "SORTIN01" : "SORTIN");
 }
 
 // ---- Merging the runs, with a heap of those that have records left

@@ -43,7 +43,8 @@ static void complement(uint8_t *bytes, size_t length) {
 }
 
 void sort_key(const sort_plan *plan, const uint8_t *record, uint8_t *key) {
-    for (const sort_field *field = plan->fields; field < plan->fields + plan->field_count; field++) {
+    for (const sort_field *field = plan->fields; field < plan->fields + plan->field_count;
+         field++) {
         const uint8_t *bytes = record + field->offset;
         size_t length = sort_field_key_bytes(field);
         if (is_decimal(field)) {
@@ -74,7 +75,8 @@ static number number_in(const sort_field *field, const uint8_t *record) {
     const uint8_t *bytes = record + field->offset;
     if (is_decimal(field)) {
         number made = {0};
-        made.is_negative = decimal_digits(field, bytes, made.digits + DIGIT_COUNT - digit_count(field));
+        made.is_negative =
+            decimal_digits(field, bytes, made.digits + DIGIT_COUNT - digit_count(field));
         return made;
     }
     bool is_negative = field->format == FIELD_FIXED && *bytes & 0x80;

@@ -62,7 +62,8 @@ static bool take_sort_fields(control_reader *in, sort_plan *plan) {
 }
 
 static bool take_count(control_reader *in, uint64_t *count) {
-    return control_take_number(in, 0, UINT64_MAX, count) || control_refuse(in, "a number is missing");
+    return control_take_number(in, 0, UINT64_MAX, count) ||
+           control_refuse(in, "a number is missing");
 }
 
 // Options that tune other sorts, such as EQUALS, FILSZ and DYNALLOC, change nothing here.
@@ -173,7 +174,8 @@ static bool take_conjunction(control_reader *in, sort_plan *plan, unsigned depth
 static bool take_alternatives(control_reader *in, sort_plan *plan, unsigned depth) {
     bool good = take_conjunction(in, plan, depth);
     while (good && (control_take(in, ",OR,") || control_take(in, ",|,")))
-        good = take_conjunction(in, plan, depth) && add_test(in, plan, (sort_test){.kind = TEST_OR});
+        good =
+            take_conjunction(in, plan, depth) && add_test(in, plan, (sort_test){.kind = TEST_OR});
     return good;
 }
 
@@ -190,9 +192,10 @@ static bool settle_test(control_reader *in, sort_test *test, field_format usual)
     if (!settle_format(in, &test->field, usual) ||
         (test->kind == TEST_FIELD && !settle_format(in, &test->other, usual)))
         return false;
-    bool is_sound = test->kind == TEST_STRING ||
-                    (is_number(&test->field) && (test->kind == TEST_NUMBER || is_number(&test->other))) ||
-                    (test->kind == TEST_FIELD && is_text(&test->field) && is_text(&test->other));
+    bool is_sound =
+        test->kind == TEST_STRING ||
+        (is_number(&test->field) && (test->kind == TEST_NUMBER || is_number(&test->other))) ||
+        (test->kind == TEST_FIELD && is_text(&test->field) && is_text(&test->other));
     return is_sound || control_refuse(in, "characters cannot be compared with a number");
 }
 

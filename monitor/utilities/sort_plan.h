@@ -6,7 +6,7 @@
 enum {
     SORT_FIELD_LIMIT = 64,
     SORT_KEY_LIMIT_BYTES = 4096,
-    SORT_TEST_LIMIT = 128, // Comparisons and operators in INCLUDE or OMIT.
+    SORT_TEST_LIMIT = 128,  // Comparisons and operators in INCLUDE or OMIT.
     SORT_NUMBER_BYTES = 32, // The longest packed or zoned field.
 };
 

@@ -46,6 +46,7 @@ record_file *input_open(utility *self, const char *dd_name);
 bool input_read(utility *self, record_file *file);
 void input_close(record_file *file);
 
+bool output_is_among_input(const utility *self, const char *output_name, const char *input_name);
 // `usual` fills in what the DD statement and the label leave out. False if there is no such DD
 // name, and after an abend.
 bool output_open(utility *self, output *made, const char *dd_name, record_format usual);
@@ -61,8 +62,8 @@ bool utility_complain(utility *self, const char *format, ...) __attribute__((for
 
 // ---- assembling.c
 
-// The source lines of those of the job's assemblies whose decks are in `cards`. The caller frees the
-// array.
+// The source lines of those of the job's assemblies whose decks are in `cards`. The caller frees
+// the array.
 source_line *assembled_lines(utility *self, byte_span cards, size_t *count);
 
 // ---- control.c

@@ -1,0 +1,1 @@
+tp360_share(${CMAKE_CURRENT_SOURCE_DIR} proclib)
