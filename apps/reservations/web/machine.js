@@ -47,7 +47,8 @@ function put(id, text) {
 function chart(name, value) {
   const values = charts[name] = [...charts[name], value].slice(-CHART_POINTS);
   const scale = CHART_HEIGHT / Math.max(1, ...values);
-  const points = values.map((each, at) => `${CHART_POINTS - values.length + at},${CHART_HEIGHT - each * scale}`);
+  const step = (CHART_POINTS - 1) / Math.max(1, values.length - 1);
+  const points = values.map((each, at) => `${at * step},${CHART_HEIGHT - each * scale}`);
   part(`${name}-chart`).setAttribute("points", points.join(" "));
 }
 
@@ -92,7 +93,7 @@ function showTotals({ counters, instructions, task_count: taskCount = 0, modules
   put("task-count", whole.format(taskCount));
   put("task-note", `${modules.reduce((sum, { queued }) => sum + queued, 0)} queued for a module`);
   chart("task", taskCount);
-  const percent = `${(100 * instructions.translated_share).toFixed(1)}%`;
+  const percent = `${Math.floor(10000 * instructions.translated_share) / 100}%`;
   put("translated", percent);
   put("translated-note", `of ${rough.format(instructions.translated + instructions.interpreted)} S/360 instructions`);
   part("translated-bar").style.width = percent;

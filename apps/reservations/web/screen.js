@@ -15,7 +15,8 @@ const EXCHANGE_LIMIT = 200;
 async function converse(terminal, message, kind) {
   const screen = part("screen");
   const answer = make("pre", {}, "…");
-  screen.append(make("div", {}, make("pre", { class: `entry ${kind}` }, `> ${message}`), answer));
+  const exchange = make("div", {}, make("pre", { class: `entry ${kind}` }, `> ${message}`), answer);
+  screen.append(exchange);
   if (screen.children.length > EXCHANGE_LIMIT) screen.children[0].remove();
   screen.scrollTop = screen.scrollHeight;
   const reply = await terminal.send(message);
@@ -24,7 +25,7 @@ async function converse(terminal, message, kind) {
   const isAccepted = isDone && reply.return_code === 0;
   answer.textContent = text;
   answer.className = isAccepted ? "reply" : "reply declined";
-  screen.scrollTop = screen.scrollHeight;
+  screen.scrollTop = exchange.offsetTop; // A long reply is read from its top.
   return { text, isAccepted };
 }
 
