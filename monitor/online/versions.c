@@ -184,7 +184,7 @@ bool versions_undo(version_table *self, size_t index, buffer *report, failure *w
     if (!put_in_use(self, modules, why))
         return false;
     for (size_t at = 0; at < count; at++)
-        if (change_of(self, at) == change) {
+        if (self->histories[at].latest && change_of(self, at) == change) {
             discard(self, &self->histories[at].latest);
             report_version(self, at, report);
         }

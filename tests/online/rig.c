@@ -50,6 +50,7 @@ rig *rig_start(const char *application_folder, online_limits limits) {
     failure why;
     self->master = store_open(&(store_options){.folder = folder,
                                                .file_names = names,
+                                               .waits_for_space = true,
                                                .file_count = catalog_file_names(self->app, names)},
                               &why);
     cr_assert_not_null(self->master, "%s", why.text);
