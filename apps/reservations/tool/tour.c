@@ -120,8 +120,7 @@ static bool show_booking(tour *self) {
            enter(self,
                  "Two seats in class J on line 1 and its connection. They leave inventory now.",
                  "02J1*") &&
-           enter(self, "Seats together on the first flight, and its map.",
-                 "4G1/2AC§4G1*") &&
+           enter(self, "Seats together on the first flight, and its map.", "4G1/2AC§4G1*") &&
            enter(self, "Who is flying, a phone, ticketing and who asked, joined in one message.",
                  "-2RIVERA/ANA MS/LUIS MR§9212-555-0100§7TAW/§6P") &&
            enter(self, "The end files the booking and gives its locator.", "ER");
