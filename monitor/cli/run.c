@@ -44,7 +44,7 @@ int command_run(int argc, char **argv) {
     run_request request = {0};
     int status = run_request_parse(&request, argc, argv);
     if (status == GO_ON)
-        status = build_and_run(&request);
+        status = request.stream_path ? run_job_stream(&request) : build_and_run(&request);
     run_request_release(&request);
     return status;
 }

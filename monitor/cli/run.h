@@ -20,6 +20,8 @@ typedef struct {
     buffer parm;
     buffer data_cards; // From the program's own file. They stand in for standard input.
     const char *listing_path;
+    const char *stream_path; // A job stream, in place of the members.
+    const char *data_folder;
     engine_options engine;
     uint64_t cpu_limit_ns;
     bool asa, trace;
@@ -31,3 +33,10 @@ void run_request_release(run_request *self);
 
 // Runs the step on the standard streams, and returns the exit status.
 int run_in_foreground(const run_request *request, const library *modules);
+// The same for the jobs of a stream.
+int run_job_stream(const run_request *request);
+
+// Fills closed standard streams, and catches the first SIGINT, SIGTERM or SIGHUP.
+void run_take_over_process(void);
+// The signal that was caught, or 0.
+int run_interrupting_signal(void);

@@ -177,6 +177,15 @@ static void fill_closed_streams(void) {
         close(descriptor);
 }
 
+void run_take_over_process(void) {
+    fill_closed_streams();
+    catch_signals();
+}
+
+int run_interrupting_signal(void) {
+    return interrupting_signal;
+}
+
 // Returns a descriptor to read them from, or -1.
 static int store_cards(const buffer *cards) {
     int descriptor = memfd_create("cards", MFD_CLOEXEC);
@@ -190,12 +199,11 @@ static int store_cards(const buffer *cards) {
 }
 
 int run_in_foreground(const run_request *request, const library *modules) {
-    fill_closed_streams();
+    run_take_over_process();
     bool own_cards = request->data_cards.length;
     int reader = own_cards ? store_cards(&request->data_cards) : STDIN_FILENO;
     if (reader < 0)
         return EXIT_FAILED;
-    catch_signals();
     foreground self = {
         .system =
             supervisor_new(&(supervisor_options){.engine = request->engine, .time = host_time()}),

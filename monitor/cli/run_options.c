@@ -4,6 +4,7 @@
 #include "emu360/base/text.h"
 #include "monitor/cli/commands.h"
 #include "monitor/cli/run.h"
+#include "monitor/jcl/jcl.h"
 
 #include <getopt.h>
 #include <stdlib.h>
@@ -18,6 +19,7 @@ enum {
 
 static const char usage[] =
     "Usage: tp360 run MAIN.asm [MORE.asm...] [OPTION...]\n"
+    "       tp360 run JOB.jcl [OPTION...]\n"
     "Assembles, links and runs a program. Each file (source, object deck or load module) becomes\n"
     "a load module named after it. The first is the job step and the rest are its library.\n\n"
     "  --dd NAME=PATH     The file for a DDNAME; - is standard input or output, DUMMY is nothing.\n"
@@ -33,6 +35,9 @@ static const char usage[] =
     "  --trace            Show each instruction on standard error as it runs\n"
     "  --listing PATH     Write the listings and module maps there; - is standard output\n"
     "  --time SECONDS     End with abend S322 after this much CPU time\n\n"
+    "A job stream is run job by job, and each job's log and SYSOUT are printed. It takes --asa,\n"
+    "--engine, --strict-360, one --maclib, --time (for steps without TIME; default 600), and:\n\n"
+    "  --data DIR         Keep cataloged data sets here (default: they last for this run)\n\n"
     "Exits with the return code, capped at 254, or with 255 after an abend or if the program\n"
     "cannot be built.\n";
 
@@ -103,6 +108,9 @@ static bool take_option(run_request *self, int option, const char *value, failur
         self->engine.interpret = strcmp(value, "interp") == 0;
         return self->engine.interpret || strcmp(value, "jit") == 0 ||
                fail(why, "--engine is jit or interp, not '%s'", value);
+    case 'D':
+        self->data_folder = value;
+        return true;
     case 'l':
         self->listing_path = value;
         return true;
@@ -142,11 +150,43 @@ static int refuse(const char *text) {
     return EXIT_USAGE;
 }
 
+// By its name, or else by its first cards. A pipe can be read only once, so it is not looked at.
+static bool is_job_stream(const char *path) {
+    const char *dot = strrchr(path, '.');
+    if (dot && (strcasecmp(dot, ".jcl") == 0 || strcasecmp(dot, ".job") == 0))
+        return true;
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    uint8_t start[4096];
+    size_t length = fread(start, 1, sizeof start, file);
+    fclose(file);
+    return jcl_recognize((byte_span){start, length});
+}
+
+static int complete_for_jobs(run_request *self, const marking *marks) {
+    if (self->member_count > 1)
+        return refuse("a job stream is run by itself; give one file");
+    if (self->statement_count || self->parm.length || marks->names || self->listing_path ||
+        self->trace)
+        return refuse("--dd, --parm, --rent, --reus, --listing and --trace are for a program; "
+                      "a job says these things in its JCL");
+    if (self->macro_folder_count > 1)
+        return refuse("a job stream takes one --maclib; SYSLIB can name more libraries");
+    self->stream_path = self->members[0].path;
+    return GO_ON;
+}
+
 static int complete(run_request *self, const marking *marks) {
     if (!self->member_count) {
         fputs(usage, stderr);
         return EXIT_USAGE;
     }
+    if (is_job_stream(self->members[0].path))
+        return complete_for_jobs(self, marks);
+    if (self->data_folder)
+        return refuse("--data is for a job stream; give a program its files with --dd");
     if (self->member_count > FILE_LIMIT)
         return refuse("the limit is 1000 files");
     buffer diagnostics = {0};
@@ -171,13 +211,21 @@ static int complete(run_request *self, const marking *marks) {
 
 static int read_arguments(run_request *self, int argc, char **argv, marking *marks) {
     static const struct option options[] = {
-        {"dd", required_argument, NULL, 'd'},     {"parm", required_argument, NULL, 'p'},
-        {"maclib", required_argument, NULL, 'm'}, {"rent", required_argument, NULL, 'r'},
-        {"reus", required_argument, NULL, 'u'},   {"engine", required_argument, NULL, 'e'},
-        {"time", required_argument, NULL, 'T'},   {"listing", required_argument, NULL, 'l'},
-        {"asa", no_argument, NULL, 'a'},          {"strict-360", no_argument, NULL, 's'},
-        {"trace", no_argument, NULL, 't'},        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'v'},      {0},
+        {"dd", required_argument, NULL, 'd'},
+        {"parm", required_argument, NULL, 'p'},
+        {"maclib", required_argument, NULL, 'm'},
+        {"rent", required_argument, NULL, 'r'},
+        {"reus", required_argument, NULL, 'u'},
+        {"engine", required_argument, NULL, 'e'},
+        {"time", required_argument, NULL, 'T'},
+        {"listing", required_argument, NULL, 'l'},
+        {"asa", no_argument, NULL, 'a'},
+        {"strict-360", no_argument, NULL, 's'},
+        {"trace", no_argument, NULL, 't'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},
+        {"data", required_argument, NULL, 'D'},
+        {0},
     };
     failure why;
     opterr = 0;

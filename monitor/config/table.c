@@ -116,6 +116,13 @@ static const setting own_settings[] = {
     NUMBER("log-lines-per-s", log.lines_per_second, 200, 1, 1000000,
            "Lines of one level beyond this rate are dropped"),
 
+    WORD("initiators", "CLASSES...", as_text, jobs.initiators, NULL,
+         "The classes of each initiator to start, * for all, or none; by default four for all"),
+    WORD("writers", "CLASSES...", as_text, jobs.writers, "none", "The same for output writers"),
+    WORD("volumes", "SERIALS...", as_text, jobs.volumes, "none", "The volumes to mount"),
+    WORD("scheduling", "priority|sequential", as_either, jobs.sequential, "priority",
+         "Sequential runs one job at a time, in order of arrival"),
+
     NUMBER("drain-s", drain_limit_s, 15, 1, 3600, "How long a stop waits for work under way"),
     NUMBER("http-connections", network.gateway.connections, 512, 1, 65536,
            "HTTP connections at once"),
@@ -142,4 +149,5 @@ void setting_table_fill(setting_table *self) {
     memcpy(self->rows, own_settings, sizeof own_settings);
     self->count = COUNT_OF(own_settings);
     add_limits(self, limit_settings, AT(limits));
+    add_limits(self, scheduler_limit_settings, AT(jobs));
 }

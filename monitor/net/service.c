@@ -15,6 +15,7 @@ struct service {
     store *master;
     supervisor *system;
     online *region;
+    job_scheduler *jobs;
     entrances *network;
     service_logs logs;
     report_sources reports;
@@ -38,11 +39,26 @@ static void add_reports(service *self, const online_options *region) {
     self->reports = (report_sources){.region = self->region,
                                      .system = self->system,
                                      .master = self->master,
+                                     .jobs = self->jobs,
                                      .app = region->app,
                                      .engine_name = region->engine_name,
                                      .log = self->logs.general,
                                      .network = entrances_counts(self->network)};
     reports_install(&self->reports);
+}
+
+static bool open_jobs(service *self, const service_options *options, failure *why) {
+    scheduler_options jobs = {.system = self->system,
+                              .region = self->region,
+                              .app = options->app,
+                              .data_folder = options->data_folder,
+                              .time = host_time(),
+                              .commands = &self->commands,
+                              .settings = options->jobs,
+                              .log = write_log,
+                              .context = self};
+    self->jobs = scheduler_new(&jobs, why);
+    return self->jobs != NULL;
 }
 
 static bool open_parts(service *self, const service_options *options, failure *why) {
@@ -59,7 +75,8 @@ static bool open_parts(service *self, const service_options *options, failure *w
         return false;
     self->system = supervisor_new(&(supervisor_options){.engine = {.interpret = options->interpret},
                                                         .time = host_time(),
-                                                        .main_library = options->app->programs});
+                                                        .main_library = options->app->programs,
+                                                        .roll_out_folder = options->data_folder});
     online_options region = {.system = self->system,
                              .master = self->master,
                              .app = options->app,
@@ -76,6 +93,8 @@ static bool open_parts(service *self, const service_options *options, failure *w
     self->region = online_new(&region, why);
     if (!self->region)
         return fail(why, "%s: %s", options->data_folder, why->text);
+    if (!open_jobs(self, options, why))
+        return false;
     self->network =
         entrances_new(&options->network, options->app, self->logs.general, self->bell, why);
     if (self->network)
@@ -97,8 +116,12 @@ service *service_new(const service_options *options, failure *why) {
 }
 
 bool service_destroy(service *self, failure *why) {
+    if (self->jobs)
+        scheduler_stop(self->jobs);
     if (self->region)
         online_destroy(self->region);
+    if (self->jobs)
+        scheduler_destroy(self->jobs);
     if (self->network)
         entrances_destroy(self->network);
     if (self->system)
@@ -124,12 +147,18 @@ void service_stop(service *self) {
 static void wait_for_work(service *self) {
     if (entrances_have_input(self->network))
         return;
+    int job_events[SCHEDULER_DESCRIPTORS];
+    scheduler_descriptors(self->jobs, job_events);
     struct pollfd sources[] = {
         {.fd = self->bell, .events = POLLIN},
         {.fd = entrances_descriptor(self->network), .events = POLLIN},
         {.fd = store_event_descriptor(self->master), .events = POLLIN},
+        {.fd = job_events[0], .events = POLLIN},
+        {.fd = job_events[1], .events = POLLIN},
     };
     uint64_t deadline_ns = online_next_deadline_ns(self->region);
+    if (scheduler_next_deadline_ns(self->jobs) < deadline_ns)
+        deadline_ns = scheduler_next_deadline_ns(self->jobs);
     if (self->drain_deadline_ns < deadline_ns)
         deadline_ns = self->drain_deadline_ns;
     uint64_t now_ns = monotonic_ns(), wait_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
@@ -146,14 +175,17 @@ static bool has_drained(service *self) {
         if (self->stopping)
             self->stopping();
         online_drain(self->region);
+        scheduler_drain(self->jobs);
     }
-    return online_is_idle(self->region) || monotonic_ns() >= self->drain_deadline_ns;
+    return (online_is_idle(self->region) && scheduler_is_idle(self->jobs)) ||
+           monotonic_ns() >= self->drain_deadline_ns;
 }
 
 bool service_run(service *self, failure *why) {
     for (;;) {
         bool more = entrances_receive(self->network, self->region);
         more |= online_advance(self->region);
+        more |= scheduler_advance(self->jobs);
         if (store_failure(self->master))
             return fail(why, "%s", store_failure(self->master));
         if (atomic_load(&self->stop_requested) && has_drained(self))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "monitor/jobs/scheduler.h"
 #include "monitor/net/entrances.h"
 #include "monitor/net/service_logs.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     entrance_options network;
     log_options log;
     online_limits limits;
+    scheduler_settings jobs;
     uint32_t drain_limit_s;
     bool interpret;
     bool fixed_date;

@@ -1,1 +1,1 @@
-tp360_library(status base event_log online store supervisor)
+tp360_library(status base event_log jobs online store supervisor)

@@ -142,6 +142,24 @@ static void add_modules(buffer *out, const report_sources *sources) {
     end(out, ']');
 }
 
+static void add_jobs(buffer *out, const job_scheduler *jobs) {
+    enum {
+        LISTED_JOBS = 50
+    };
+    job_summary job;
+    begin(out, "jobs", '[');
+    for (size_t at = 0; at < LISTED_JOBS && scheduler_job(jobs, at, &job); at++) {
+        begin(out, NULL, '{');
+        add_text(out, "id", job.id);
+        add_text(out, "name", job.name);
+        add_text(out, "class", (char[]){job.job_class, '\0'});
+        add_text(out, "state", job.state);
+        add_text(out, "result", job.result);
+        end(out, '}');
+    }
+    end(out, ']');
+}
+
 void report_status(const report_sources *sources, buffer *out) {
     time_t midnight = (time_t)online_business_date(sources->region) * SECONDS_PER_DAY;
     struct tm day;
@@ -161,5 +179,7 @@ void report_status(const report_sources *sources, buffer *out) {
     add_transactions(out, sources);
     add_tasks(out, sources->system);
     add_modules(out, sources);
+    if (sources->jobs)
+        add_jobs(out, sources->jobs);
     buffer_printf(out, "}\n");
 }

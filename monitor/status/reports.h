@@ -2,6 +2,7 @@
 // for.
 #pragma once
 
+#include "monitor/jobs/scheduler.h"
 #include "monitor/log/event_log.h"
 #include "monitor/online/online.h"
 #include "monitor/status/network_counts.h"
@@ -10,6 +11,7 @@ typedef struct {
     online *region;
     supervisor *system;
     store *master;
+    const job_scheduler *jobs; // May be NULL.
     const application *app;
     const char *engine_name;
     event_log *log;

@@ -40,7 +40,7 @@ struct workers {
     workers_options options;
     worker *threads;
     unsigned thread_count; // Of those that are not dismissed.
-    size_t outstanding; // Submitted and not completed.
+    size_t outstanding;    // Submitted and not completed.
     int descriptor;
     _Atomic(errand *) finished; // The latest first.
     int64_t signals_owed;       // Errands taken, less the counts read from the descriptor.
@@ -230,6 +230,10 @@ bool workers_poll(workers *self) {
 
 int workers_descriptor(const workers *self) {
     return self->descriptor;
+}
+
+bool workers_are_busy(const workers *self) {
+    return self->outstanding;
 }
 
 void workers_finish(workers *self) {

@@ -33,5 +33,7 @@ void workers_submit(workers *self, void (*work)(void *context), void (*done)(voi
 bool workers_poll(workers *self);
 // Readable while workers_poll has something to complete.
 int workers_descriptor(const workers *self);
+// Whether any work has not been completed.
+bool workers_are_busy(const workers *self);
 // Blocks until all work has been completed.
 void workers_finish(workers *self);
