@@ -5,7 +5,6 @@
 #include "emu360/base/text.h"
 #include "monitor/client/tp360.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -67,8 +66,8 @@ static bool fetch_pages(flight_list *self, tp360_client *client, const char *end
             .sequence = page, .code = "FLIGHTS", .data = line, .length = strlen(line)};
         tp360_reply reply;
         if (!fetch_page(client, &request, &reply, wait_ms))
-            return fail(why, "no reply from %s in %d s; is 'tp360 serve' running there?", endpoint,
-                        wait_ms / 1000);
+            return fail(why, "no reply from %s in %d s: %s", endpoint, wait_ms / 1000,
+                        tp360_problem(client));
         if (reply.status != TP360_DONE || reply.return_code)
             return fail(why, "FLIGHTS gave %s (%s); does the service run the reservation system?",
                         tp360_status_name(reply.status),
@@ -85,8 +84,7 @@ static bool fetch_pages(flight_list *self, tp360_client *client, const char *end
 bool flights_fetch(flight_list *self, const char *endpoint, int wait_ms, failure *why) {
     tp360_client *client = tp360_client_new(endpoint);
     if (!client)
-        return fail(why, "cannot connect to '%s' (%s); write it like %s", endpoint, strerror(errno),
-                    TP360_DEFAULT_ENDPOINT);
+        return fail(why, "%s", tp360_problem(NULL));
     bool is_fetched = fetch_pages(self, client, endpoint, wait_ms, why);
     tp360_client_destroy(client);
     return is_fetched;

@@ -27,6 +27,7 @@ static const char usage[] =
     "Puts a reservation service under load, and reports its rate and latency.\n"
     "The bookings are real: they stay in the service's files.\n\n"
     "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --key FILE          The client's key file (default $TP360_KEY)\n"
     "  --connections N     Sockets (default 8)\n"
     "  --terminals M       Terminals in all, each with one request at a time (default 512)\n"
     "  --seconds S         How long to run (default 10)\n"
@@ -76,6 +77,8 @@ static bool take_option(settings *self, int option, failure *why) {
     case 'c':
         self->endpoint = optarg;
         return true;
+    case 'k':
+        return setenv("TP360_KEY", optarg, 1) == 0;
     case 'n':
         return take_number("connections", 1, CONNECTION_LIMIT, &self->connections, why);
     case 't':
@@ -123,14 +126,23 @@ static bool settle_counts(settings *self, failure *why) {
 // Returns the exit status, or -1 to go on.
 static int parse_options(settings *self, int argc, char **argv) {
     static const struct option options[] = {
-        {"connect", required_argument, NULL, 'c'},   {"connections", required_argument, NULL, 'n'},
-        {"terminals", required_argument, NULL, 't'}, {"seconds", required_argument, NULL, 's'},
-        {"rate", required_argument, NULL, 'r'},      {"mix", required_argument, NULL, 'm'},
-        {"flights", required_argument, NULL, 'f'},   {"seed", required_argument, NULL, 'S'},
-        {"wait", required_argument, NULL, 'w'},      {"json", no_argument, NULL, 'j'},
-        {"quiet", no_argument, NULL, 'q'},           {"help", no_argument, NULL, 'h'},
-        {"sweep", no_argument, NULL, 'W'},           {"chart", required_argument, NULL, 'C'},
-        {"version", no_argument, NULL, 'v'},         {0},
+        {"connect", required_argument, NULL, 'c'},
+        {"connections", required_argument, NULL, 'n'},
+        {"terminals", required_argument, NULL, 't'},
+        {"seconds", required_argument, NULL, 's'},
+        {"rate", required_argument, NULL, 'r'},
+        {"mix", required_argument, NULL, 'm'},
+        {"flights", required_argument, NULL, 'f'},
+        {"seed", required_argument, NULL, 'S'},
+        {"wait", required_argument, NULL, 'w'},
+        {"json", no_argument, NULL, 'j'},
+        {"quiet", no_argument, NULL, 'q'},
+        {"help", no_argument, NULL, 'h'},
+        {"key", required_argument, NULL, 'k'},
+        {"sweep", no_argument, NULL, 'W'},
+        {"chart", required_argument, NULL, 'C'},
+        {"version", no_argument, NULL, 'v'},
+        {0},
     };
     failure why;
     bool is_sound = true;
@@ -274,14 +286,14 @@ static int run_mix(const settings *self, const flight_list *flights) {
     return status;
 }
 
-// A connection takes two descriptors. ZeroMQ would wait in silence for the second.
+// A connection takes four descriptors. ZeroMQ would wait in silence for the last.
 static bool allow_descriptors(uint64_t connections, failure *why) {
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) != 0)
         return true;
     limit.rlim_cur = limit.rlim_max;
     setrlimit(RLIMIT_NOFILE, &limit);
-    return limit.rlim_max >= 2 * connections + 32 ||
+    return limit.rlim_max >= 4 * connections + 32 ||
            fail(why, "%" PRIu64 " connections need more open files; raise 'ulimit -n'",
                 connections);
 }
