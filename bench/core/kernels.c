@@ -3,7 +3,8 @@
 
 #include "emu360/base/bytes.h"
 
-#include <stdlib.h>
+#include <ctype.h>
+#include <math.h>
 
 static uint32_t addloop(uint32_t passes) {
     uint32_t table[256] = {1};
@@ -65,25 +66,46 @@ static uint32_t sort(uint32_t passes) {
     return sum;
 }
 
+__attribute__((noinline)) static void mix(uint32_t *value, uint32_t term) {
+    *value = *value * 33 ^ term;
+}
+
+__attribute__((noinline)) static void step(uint32_t *value, uint32_t count) {
+    mix(value, count);
+    mix(value, 7);
+}
+
 static uint32_t calls(uint32_t passes) {
     uint32_t value = 1;
     for (; passes; passes--)
-        value = (value * 33 ^ passes) * 33 ^ 7;
+        step(&value, passes);
     return value;
 }
 
-static uint32_t text(uint32_t passes) {
+static uint32_t score_words(const char *line) {
     static const char *const keywords[] = {"ON", "TO", "FROM", "CANCEL", "SELL"};
-    const char *line = "Sell two seats from Boston to Chicago, then cancel the return on Friday.";
     uint32_t sum = 0;
     for (size_t length; *line; line += length + 1) {
         length = strcspn(line, " .,");
         sum += (uint32_t)length;
         for (uint32_t i = 0; i < COUNT_OF(keywords); i++)
-            if (strlen(keywords[i]) == length && strncasecmp(keywords[i], line, length) == 0)
+            if (strlen(keywords[i]) == length && memcmp(keywords[i], line, length) == 0)
                 sum += i + 1;
     }
-    return sum * passes;
+    return sum;
+}
+
+static uint32_t text(uint32_t passes) {
+    static const char source[] =
+        "Sell two seats from Boston to Chicago, then cancel the return on Friday.";
+    char line[sizeof source];
+    uint32_t sum = 0;
+    while (passes--) {
+        for (size_t i = 0; i < sizeof source; i++)
+            line[i] = (char)toupper(source[i]);
+        sum += score_words(line);
+    }
+    return sum;
 }
 
 static uint32_t decimal(uint32_t passes) {
@@ -99,11 +121,17 @@ static uint32_t decimal(uint32_t passes) {
     return (uint32_t)(total_cents % 1000000000) + lengths;
 }
 
+// Every step is exact, in binary as in hexadecimal floating point.
 static uint32_t floating(uint32_t passes) {
-    int64_t sum = 0; // With x = n / 4, 128 times half the cubic is a whole number.
-    for (int64_t n = -32; n < 32; n++)
-        sum += llabs(3 * n * n * n + 20 * n * n - 112 * n);
-    return (uint32_t)(sum * passes);
+    double sum = 0;
+    while (passes--) {
+        double x = -8;
+        for (int point = 0; point < 64; point++) {
+            sum += fabs(((3 * x + 5) * x - 7) * x / 2);
+            x += 0.25;
+        }
+    }
+    return (uint32_t)(uint64_t)(128 * sum);
 }
 
 static uint32_t patch(uint32_t passes) {
@@ -115,10 +143,14 @@ static uint32_t patch(uint32_t passes) {
 }
 
 const kernel kernels[] = {
-    {"addloop", addloop, 20000, true},   {"crc", crc, 1500, true},
-    {"sieve", sieve, 250, true},         {"sort", sort, 300, true},
-    {"calls", calls, 300000, false},     {"text", text, 30000, false},
-    {"decimal", decimal, 300000, false}, {"floating", floating, 15000, false},
-    {"patch", patch, 1500000, false},
+    {"addloop", addloop, 20000, .is_integer = true, .has_data_last = true},
+    {"crc", crc, 1500, .is_integer = true, .has_data_last = true},
+    {"sieve", sieve, 250, .is_integer = true, .has_data_last = true},
+    {"sort", sort, 300, .is_integer = true, .has_data_last = true},
+    {"calls", calls, 300000, .is_integer = false, .has_data_last = false},
+    {"text", text, 30000, .is_integer = false, .has_data_last = true},
+    {"decimal", decimal, 300000, .is_integer = false, .has_data_last = true},
+    {"floating", floating, 15000, .is_integer = false, .has_data_last = true},
+    {"patch", patch, 1500000, .is_integer = false, .has_data_last = false},
 };
 const size_t kernel_count = COUNT_OF(kernels);

@@ -9,7 +9,8 @@ typedef struct {
     const char *name; // Of the source file.
     uint32_t (*in_c)(uint32_t passes);
     uint32_t passes;
-    bool is_integer; // The C does the same work, so its time is worth comparing.
+    bool is_integer;    // It counts towards the target against C.
+    bool has_data_last; // Nothing that it changes lies before any of its code.
 } kernel;
 
 extern const kernel kernels[];
