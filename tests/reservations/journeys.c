@@ -87,7 +87,8 @@ static void check_through_flights(desk *agent) {
     assert_shows(agent, through, "UN2  800A  300P\nPHONE");
     cr_assert_eq(seats_left(agent, "AA 1 2013-01-05 ORD DEN"), 5);
     cr_assert_eq(send_flight(agent, shorter), CHANGED);
-    assert_contains(accepted(agent, "X1§0AA1Y5JANBOSSFONN2§6P§ER§I"), "HK2  800A 1200P");
+    assert_contains(accepted(agent, "0AA1Y5JANBOSSFONN2§4G2/1A"), "300P\n 2 AA");
+    assert_contains(accepted(agent, "X1§6P§ER§I"), "HK2  800A 1200P\n   SEATS 1A");
 }
 
 static void check_cabins(desk *agent) {

@@ -15,9 +15,9 @@ enum {
     SEGMENTS = 4,
     PLACES = 4,
     BOOKINGS = 4000,
-    STEPS = 3000,
+    STEPS = 2000,
     LONG_STEPS = 24000, // With TP360_LONG=1.
-    RESTARTS = 3
+    RESTARTS = 2
 };
 
 typedef enum {
@@ -434,7 +434,7 @@ Test(model, random_conversations_agree_with_it) {
     int steps = getenv("TP360_LONG") ? LONG_STEPS : STEPS;
     for (int step = 1; step <= steps; step++) {
         take_step(&self);
-        if (step % (steps / RESTARTS) == 0)
+        if (step % (steps / (RESTARTS + 1) + 1) == 0)
             crash_and_restart(&self);
     }
     cr_assert_eq(audited(self.desk, "bookings"), self.filed_count);

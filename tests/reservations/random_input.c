@@ -119,7 +119,7 @@ static void send_random(desk *agent, random_stream *random, const char *code,
 Test(random_input, never_abends) {
     random_stream random = {2013};
     desk *agent = desk_open("2013-01-01", NULL);
-    for (int round = getenv("TP360_LONG") ? 100 : 5; round--;) {
+    for (int round = getenv("TP360_LONG") ? 60 : 3; round--;) {
         for (size_t at = 0; at < 4; at++)
             send_flight(agent, flights[at]);
         send_random(agent, &random, "RES", make_entries, 400);

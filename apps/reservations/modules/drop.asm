@@ -10,6 +10,7 @@
 * Uses: R4 and R5 the first and last segment, R6 a count.
          COPY  LAYOUTS
 SALE             EQU   CX_LOCAL,L'SG_SALE
+PARTY_SALE       EQU   CX_LOCAL,L'SG_SALE+L'SG_SEATS
 *
 RESDROP  MODULE
          OI    CX_FLAGS,CX_HOLD_STALE
@@ -89,7 +90,7 @@ CANCEL   ROUTINE
            DOEXIT (CLI,IT_TYPE,EQ,IT_SEGMENT),AND,(SH,R6,=H'1',Z)
            NEXTITEM
          ENDDO
-         MVC   SALE,SG_SALE
+         MVC   PARTY_SALE,SG_SALE
          SELECT CLC,SG_STATUS,EQ
          WHEN  (=C'SS',=C'LL',=C'NO')
            INVOKE RESSTOCK,GIVE_BACK
@@ -101,7 +102,27 @@ CANCEL   ROUTINE
            BCTR  R1,0
            STH   R1,WK_SEGMENTS
          ENDSEL
-         PERFORM VACATE_SEATS
+         PERFORM FIND_TWIN
+         IF    (CLI,IT_SIZE,EQ,0)
+           PERFORM VACATE_SEATS
+         ENDIF
+         ENDROUT
+*
+* An agent may sell a flight again before cancelling the old segment,
+* and then the assigned seats stay. Out: THIS at a segment that has
+* seats for PARTY_SALE, or at the end.
+FIND_TWIN ROUTINE LEAF
+         LA    THIS,BK_ITEMS
+         DO    WHILE=(CLI,IT_SIZE,NE,0)
+           IF    (CLI,IT_TYPE,EQ,IT_SEGMENT),AND,                      X
+               (CLC,PARTY_SALE,EQ,SG_SALE)
+             SELECT CLC,SG_STATUS,EQ
+             WHEN  (=C'SS',=C'HK',=C'KL',=C'TK')
+               BR    R14
+             ENDSEL
+           ENDIF
+           NEXTITEM
+         ENDDO
          ENDROUT
 *
          COPY  SCANNING

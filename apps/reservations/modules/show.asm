@@ -77,9 +77,13 @@ SHOW_SEGMENT ROUTINE
          PUTS  ' '
          PERFORM PUT_WHOLE_SEGMENT
          PERFORM SAY
-         ST    THIS,SEGMENT
-         PERFORM SHOW_SEATS
-         L     THIS,SEGMENT
+         SELECT CLC,SG_STATUS,EQ
+         WHEN  (=C'LL',=C'HL',=C'UN')
+         OTHRWISE
+           ST    THIS,SEGMENT
+           PERFORM SHOW_SEATS
+           L     THIS,SEGMENT
+         ENDSEL
          ENDROUT
 *
 * Shows the seats of SEGMENT, if it has any.
