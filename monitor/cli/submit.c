@@ -113,13 +113,20 @@ static int print_output(session *self, const char *id) {
     return printed ? status : EXIT_JOB_FAILED;
 }
 
+// The service calls every stream JCL.
+static void print_diagnostic(const char *line, const char *path) {
+    static const char opening[] = "! JCL:";
+    fprintf(stderr, "%s:%s\n", path,
+            line + (strncmp(line, opening, strlen(opening)) == 0 ? strlen(opening) : 1));
+}
+
 // A line of the receipt is a job, or after "! " a diagnostic.
 static int follow_receipt(session *self, char *receipt, const char *path, bool wait) {
     int status = 0;
     for (char *line; (line = strtok_r(receipt, "\n", &receipt));) {
         char id[JOB_ID_BYTES], name[NAME_BYTES + 1];
         if (*line == '!' || sscanf(line, "%15s %8s", id, name) != 2) {
-            fprintf(stderr, "%s:%s\n", path, line + 1);
+            print_diagnostic(line, path);
             continue;
         }
         fprintf(wait ? stderr : stdout, "%s %s submitted\n", id, name);

@@ -1,0 +1,2 @@
+//NOON     JOB
+//ADD      EXEC PGM=DOES,PARM=M
