@@ -139,7 +139,7 @@ Test(real_service, a_full_disk_gives_busy_until_there_is_room) {
     // Transfers go on until one is left unanswered and a later request is told why.
     tp360_reply reply = {.message = ""};
     uint64_t deadline_ns = monotonic_ns() + PATIENCE_MS * NS_PER_MS;
-    for (unsigned count = 0; !strstr(reply.message, "journal"); count++) {
+    for (unsigned count = 0; !strstr(reply.message, "disk is full"); count++) {
         cr_assert(monotonic_ns() < deadline_ns, "no request was told of the full disk");
         for (unsigned number = 0; number < TELLERS; number++)
             if (!self.books.tellers[number].waiting)
