@@ -130,10 +130,11 @@ bool shelf_delete(const data_catalog *self, const location *doomed, failure *why
 
 bool shelf_is_standard_library(const char *name) {
     static const char *const owners[] = {"SYS1.", "SYS2.", "ASM.", "ASMA.", "HLA.", "CEE."};
-    static const char *const kinds[] = {
-        "MACLIB",   "AMACLIB",  "AMODGEN",  "MODGEN",   "APVTMACS", "PVTMACS", "SXMACLIB",
-        "PROCLIB",  "LINKLIB",  "LPALIB",   "CMDLIB",   "SORTLIB",  "CSSLIB",  "SASMMAC1",
-        "SASMMAC2", "SASMMOD1", "SASMMOD2", "SCEELKED", "SCEEMAC",  "SCEERUN", "SCEERUN2"};
+    static const char *const kinds[] = {"MACLIB",   "AMACLIB",  "AMODGEN",  "MODGEN",   "APVTMACS",
+                                        "PVTMACS",  "SXMACLIB", "SMPMTS",   "PROCLIB",  "LINKLIB",
+                                        "LPALIB",   "CMDLIB",   "SORTLIB",  "CSSLIB",   "SASMMAC1",
+                                        "SASMMAC2", "SASMMOD1", "SASMMOD2", "SCEELKED", "SCEEMAC",
+                                        "SCEERUN",  "SCEERUN2"};
     for (size_t owner = 0; owner < COUNT_OF(owners); owner++) {
         size_t length = strlen(owners[owner]);
         for (size_t kind = 0; !strncmp(name, owners[owner], length) && kind < COUNT_OF(kinds);

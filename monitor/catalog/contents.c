@@ -46,16 +46,21 @@ record_format location_format(const location *self) {
     return format;
 }
 
-size_t folder_names(const char *path, bool (*is_wanted)(const char *name), struct dirent ***names) {
-    *names = NULL;
-    int count = scandir(path, names, NULL, alphasort);
-    size_t kept = 0;
+name_list folder_names(const char *path, bool (*is_wanted)(const char *name)) {
+    name_list names = {0};
+    int count = scandir(path, &names.items, NULL, alphasort);
     for (int at = 0; at < count; at++)
-        if (is_wanted((*names)[at]->d_name))
-            (*names)[kept++] = (*names)[at];
+        if (is_wanted(names.items[at]->d_name))
+            names.items[names.count++] = names.items[at];
         else
-            free((*names)[at]);
-    return kept;
+            free(names.items[at]);
+    return names;
+}
+
+void name_list_free(name_list self) {
+    for (size_t at = 0; at < self.count; at++)
+        free(self.items[at]);
+    free(self.items);
 }
 
 record_format readable_format(const stored_file *file) {

@@ -74,14 +74,12 @@ static void read_member(program_reader *self, const location *place, const char 
 static bool read_library(program_reader *self, const location *place) {
     if (!place->partitioned)
         return fail(self->why, "%s is not a partitioned data set", place->name);
-    struct dirent **names;
-    size_t count = folder_names(place->path, jcl_is_name, &names);
-    for (size_t at = 0; at < 2 * count; at++)
+    name_list names = folder_names(place->path, jcl_is_name);
+    // The first round takes modules under their own names, the second the members that are left.
+    for (size_t at = 0; at < 2 * names.count; at++)
         if (self->total_bytes <= PROGRAMS_LIMIT_BYTES && !job_data_is_cancelled(self->step->job))
-            read_member(self, place, names[at % count]->d_name, at < count);
-    for (size_t at = 0; at < count; at++)
-        free(names[at]);
-    free(names);
+            read_member(self, place, names.items[at % names.count]->d_name, at < names.count);
+    name_list_free(names);
     return self->total_bytes <= PROGRAMS_LIMIT_BYTES ||
            fail(self->why, "with %s, the step's libraries pass the limit of %d MiB", place->name,
                 PROGRAMS_LIMIT_BYTES >> 20);

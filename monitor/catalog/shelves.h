@@ -24,6 +24,11 @@ typedef struct {
     bool partitioned;
 } location;
 
+typedef struct {
+    struct dirent **items;
+    size_t count;
+} name_list;
+
 // ---- catalog.c
 
 char *shelf_path(const data_catalog *self, const char *volume, const char *name);
@@ -54,8 +59,9 @@ bool location_create(const location *self, record_format format, failure *why);
 stored_file *location_file(const location *self, const char *member, const char *draft_path,
                            write_allowance *allowance);
 record_format location_format(const location *self);
-// The names in a folder that `is_wanted`, in order. The caller frees each entry and the array.
-size_t folder_names(const char *path, bool (*is_wanted)(const char *name), struct dirent ***names);
+// The wanted names in a folder, in order.
+name_list folder_names(const char *path, bool (*is_wanted)(const char *name));
+void name_list_free(name_list self);
 // Appends all records, end to end or as lines of UTF-8.
 stored_status location_read(const location *self, const char *member, bool as_text, buffer *out,
                             failure *why);

@@ -18,6 +18,7 @@ static const struct {
     {"console", command_console, "Give operator commands"},
     {"backup", command_backup, "Copy a data folder, in service or not"},
     {"keys", command_keys, "Allow clients, give them keys or tokens, and revoke them"},
+    {"dataset", command_dataset, "List, copy and delete the data sets of batch jobs"},
     {"check", command_check, "Verify the data folder of a stopped service"},
 };
 

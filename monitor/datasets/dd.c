@@ -77,11 +77,22 @@ bool format_complete(record_format *format, bool printed, bool spooled, failure 
     return true;
 }
 
+static const char letters[] = "FVUTBSAM";
+static const uint8_t bits[] = {RECFM_FIXED,   RECFM_VARIABLE, RECFM_UNDEFINED, RECFM_TRACK_OVERFLOW,
+                               RECFM_BLOCKED, RECFM_SPANNED,  RECFM_ASA,       RECFM_MACHINE};
+
+char *format_letters(uint8_t flags, char text[RECFM_TEXT_BYTES]) {
+    char *end = text;
+    for (size_t at = 0; at < COUNT_OF(bits); at++)
+        if ((flags & (bits[at] & RECFM_KIND ? RECFM_KIND : bits[at])) == bits[at])
+            *end++ = letters[at];
+    if (end == text)
+        *end++ = '-';
+    *end = '\0';
+    return text;
+}
+
 bool format_parse_letters(const char *text, uint8_t *flags, failure *why) {
-    static const char letters[] = "FVUTBSAM";
-    static const uint8_t bits[] = {
-        RECFM_FIXED,   RECFM_VARIABLE, RECFM_UNDEFINED, RECFM_TRACK_OVERFLOW,
-        RECFM_BLOCKED, RECFM_SPANNED,  RECFM_ASA,       RECFM_MACHINE};
     *flags = 0;
     for (const char *at = text; *at; at++) {
         const char *letter = strchr(letters, toupper((unsigned char)*at));

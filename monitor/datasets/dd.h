@@ -9,6 +9,7 @@ enum {
     DESCRIPTOR_BYTES = 4, // In front of a variable record (RDW) or block (BDW).
     CARD_COLUMNS = 80,
     PRINT_COLUMNS = 133,
+    RECFM_TEXT_BYTES = 8,
 };
 
 // The bits of a DCB's RECFM byte.
@@ -40,6 +41,8 @@ static inline unsigned format_kind(record_format format) {
 uint32_t format_data_bytes(record_format format);
 // Reads RECFM's letters.
 bool format_parse_letters(const char *text, uint8_t *flags, failure *why);
+// The reverse; "-" if there are none. Returns `text`.
+char *format_letters(uint8_t flags, char text[RECFM_TEXT_BYTES]);
 // Fills what `format` leaves out from `other`.
 record_format format_merge(record_format format, record_format other);
 // Fills what is still missing with defaults. Fails if the fields contradict each other. Block

@@ -126,7 +126,7 @@ static bool is_tape(const char *unit) {
     unit += *unit == '/';
     return strncmp(unit, "TAPE", 4) == 0 || strncmp(unit, "CART", 4) == 0 ||
            strncmp(unit, "2400", 4) == 0 || strncmp(unit, "3400", 4) == 0 ||
-           jcl_is_among(unit, "SYSSQ 2401 3410 3420 3480 3490 3590");
+           jcl_is_among(unit, "2401 3410 3420 3480 3490 3590");
 }
 
 static void name_volume(const definition *self, const operand *item) {
@@ -244,6 +244,8 @@ static void define(const definition *self) {
     } else {
         define_name(self);
         define_disposition(self);
+        if (!*value_of(self, KEY_DSN)) // With DISP=OLD it stands for a volume, not a data set.
+            dd->status = STATUS_NEW;
         define_organization(self);
         define_volume(self);
     }
