@@ -36,7 +36,7 @@ Test(programs, have_all_the_usual_procedures) {
 }
 
 Test(programs, say_where_they_fail) {
-    EXPECT_IN(expect_job(GO("A CSECT\n L 1,NOWHERE\n"), "8 0 -").log, "SYSIN:2:");
+    EXPECT_IN(expect_job(GO("A CSECT\n MNOTE 12,'NO'\n"), "12 - -").log, "SYSIN:2:");
     EXPECT_IN(expect_job(GO(ENTER " AP SAVE(4),SAVE(4) BAD DATA\n" LEAVE), "0 0 S0C7").log,
               "BAD DATA");
     expect_job(QUIET_JOB "// EXEC PGM=IFOX00\n// EXEC PGM=IEWL\n", "20 16");
