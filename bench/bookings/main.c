@@ -104,6 +104,7 @@ int main(int argc, char **argv) {
     for (int at = 1; at < argc; at++)
         if (!choose(&chosen, argv[at]))
             return strcmp(argv[at], "--help") == 0 ? usage(stdout, 0) : usage(stderr, 2);
+    unsetenv("TP360_KEY"); // The service has no keys.
     struct statfs disk;
     report_require(statfs(scratch_path(""), &disk) == 0 && disk.f_type != TMPFS_MAGIC,
                    "%s is in memory, where a sync costs nothing; set TMPDIR to a folder on a disk",

@@ -138,12 +138,13 @@ static void start_booking(stream *self, const tp360_request *request) {
     size_t designator_bytes = sell.value - strlen("Y") - DATE_AND_CITIES_BYTES - strlen("NN1");
     const char *class = sell.text + designator_bytes;
     char flight[32];
-    memcpy(mempcpy(flight, class + 1, DATE_AND_CITIES_BYTES), sell.text, designator_bytes);
+    char *flight_end = mempcpy(flight, class + 1, DATE_AND_CITIES_BYTES);
+    flight_end = mempcpy(flight_end, sell.text, designator_bytes);
     size_t surname_bytes = strcspn(name.text, "/");
     const argument arguments[] = {
         {request->terminal, strlen(request->terminal)},
         {NULL, request->sequence},
-        {flight, DATE_AND_CITIES_BYTES + designator_bytes},
+        {flight, (uint64_t)(flight_end - flight)},
         {class, 1},
         {NULL, (uint64_t)(sell.text[sell.value - 1] - '0')},
         {name.text, surname_bytes},
