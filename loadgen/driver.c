@@ -207,8 +207,9 @@ static void take_reply(driver *self, const tp360_reply *reply) {
     if (!owner)
         return;
     uint32_t number = (uint32_t)(owner - self->terminals);
-    if (reply->status == TP360_BUSY) {
-        self->result->busy += !self->is_signing_off;
+    bool is_busy = reply->status == TP360_BUSY;
+    self->result->busy += is_busy && !self->is_signing_off;
+    if (is_busy && !self->load->gives_up_on_busy) {
         owner->state = TERMINAL_PAUSED;
         owner->sent_ns = self->now_ns;
         if (!owner->is_in_pause_queue)
@@ -216,7 +217,7 @@ static void take_reply(driver *self, const tp360_reply *reply) {
         owner->is_in_pause_queue = true;
         return;
     }
-    if (!self->is_signing_off)
+    if (!is_busy && !self->is_signing_off)
         count_reply(self, number, reply);
     owner->state = TERMINAL_IDLE;
     queue_push(&self->idle, number);

@@ -35,6 +35,7 @@ typedef struct workload {
     // May be NULL. A last message, if the length is not 0, which is neither counted nor timed.
     size_t (*sign_off)(struct workload *self, uint32_t terminal, char *text);
     void (*destroy)(struct workload *self); // For the owner; the driver does not call it.
+    bool gives_up_on_busy; // The terminal goes on to its next message, and `judge` is not asked.
 } workload;
 
 typedef struct {

@@ -36,11 +36,21 @@ static const char *run_tool(const contender *self, const char *command, const ch
     return result.out;
 }
 
-contender contender_start_tp360(const schedule *flights, const char *folder) {
+static void start_service(contender *self, const char *folder) {
     service started = service_start(ARGUMENTS("--data", scratch_path(folder), "--app",
                                               "reservations", "--today", SCHEDULE_FIRST_DAY));
-    contender self = {.name = "tp360", .server = started.server};
-    memcpy(self.endpoint, started.endpoint, sizeof self.endpoint);
+    self->server = started.server;
+    memcpy(self->endpoint, started.endpoint, sizeof self->endpoint);
+}
+
+void contender_crash_and_restart(contender *self, const char *folder) {
+    process_finish(&self->server, SIGKILL);
+    start_service(self, folder);
+}
+
+contender contender_start_tp360(const schedule *flights, const char *folder) {
+    contender self = {.name = "tp360"};
+    start_service(&self, folder);
     run_tool(&self, "import", flights->csv_path);
     add_mixes(&self, flights);
     return self;
@@ -134,6 +144,7 @@ void contender_drive(contender *self, workload *load, shape wanted, driver_resul
     report_require(!result->outcomes[OUTCOME_ERROR], "%s: %s", self->name,
                    result->error_samples[0].text);
     self->booked += result->outcomes[OUTCOME_BOOKED];
+    self->in_doubt += result->unanswered;
 }
 
 void contender_settle(const contender *self) {
@@ -195,8 +206,9 @@ void contender_audit(const contender *self) {
     report_require(connection || !self->peer, "cannot connect to %s", self->name);
     const char *verdict =
         connection ? stream_call(connection, "audit", "") : run_tool(self, "audit", NULL);
-    report_require(number_after(verdict, "discrepancies ") == 0 &&
-                       number_after(verdict, "bookings ") == (double)self->booked,
+    double unconfirmed = number_after(verdict, "bookings ") - (double)self->booked;
+    report_require(number_after(verdict, "discrepancies ") == 0 && unconfirmed >= 0 &&
+                       unconfirmed <= (double)self->in_doubt,
                    "%s confirmed %.0f bookings, but its audit says: %s", self->name,
                    (double)self->booked, verdict);
     if (connection)

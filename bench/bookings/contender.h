@@ -14,6 +14,7 @@ typedef struct {
     workload *year, *hot;      // The book mix, with the same draws for every contender.
     uint32_t best_connections; // If not 0, it replaces the count for terminals that share sockets.
     uint64_t booked;           // As its replies have told.
+    uint64_t in_doubt;         // Requests that were still unanswered when a run ended.
 } contender;
 
 typedef struct {
@@ -27,6 +28,8 @@ contender contender_start_tp360(const schedule *flights, const char *folder);
 contender contender_start_echo(const schedule *flights);
 contender contender_start_peer(const schedule *flights, const peer *which);
 void contender_stop(contender *self);
+// For tp360, with the folder that it was started on. Returns when it is ready again.
+void contender_crash_and_restart(contender *self, const char *folder);
 
 void contender_drive(contender *self, workload *load, shape wanted, driver_result *result);
 // Waits until work left over from a run, such as a checkpoint, is done.

@@ -53,3 +53,7 @@ void measure_growth(contest *self);
 void measure_agents(contest *self);
 void measure_threads(contest *self);
 void measure_stages(contest *self);
+
+// endurance.c: tp360 only.
+void measure_overload(contest *self);
+void measure_soak(contest *self);

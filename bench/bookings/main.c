@@ -9,17 +9,30 @@
 #include <stdlib.h>
 #include <sys/vfs.h>
 
+typedef enum {
+    ALWAYS,
+    NOT_IN_TUNING,
+    ONLY_BY_NAME
+} occasion;
+
 static const struct {
     const char *name;
     void (*measure)(contest *self);
-    bool is_for_tuning;
+    occasion runs;
 } parts[] = {
-    {"peak", measure_peak, true},        {"sockets", measure_sockets, true},
-    {"one", measure_one_terminal, true}, {"open", measure_open_loop, false},
-    {"curve", measure_curve, false},     {"hot", measure_hot_flights, false},
-    {"threads", measure_threads, true},  {"stages", measure_stages, false},
-    {"growth", measure_growth, false},   {"agents", measure_agents, false},
-    {"idle", measure_idle, false},
+    {"peak", measure_peak, ALWAYS},
+    {"sockets", measure_sockets, ALWAYS},
+    {"one", measure_one_terminal, ALWAYS},
+    {"open", measure_open_loop, NOT_IN_TUNING},
+    {"curve", measure_curve, NOT_IN_TUNING},
+    {"hot", measure_hot_flights, NOT_IN_TUNING},
+    {"threads", measure_threads, ALWAYS},
+    {"stages", measure_stages, NOT_IN_TUNING},
+    {"growth", measure_growth, NOT_IN_TUNING},
+    {"agents", measure_agents, NOT_IN_TUNING},
+    {"idle", measure_idle, NOT_IN_TUNING},
+    {"overload", measure_overload, ONLY_BY_NAME},
+    {"soak", measure_soak, ONLY_BY_NAME},
 };
 
 typedef struct {
@@ -50,7 +63,7 @@ static bool choose(choices *self, const char *word) {
 static bool is_chosen(const choices *self, size_t part) {
     if (self->has_names)
         return part == 0 || self->is_named[part];
-    return !self->is_ours_only || parts[part].is_for_tuning;
+    return parts[part].runs <= (self->is_ours_only ? ALWAYS : NOT_IN_TUNING);
 }
 
 static void find_best_connections(contest *self, contender *who) {
