@@ -31,7 +31,7 @@ static bool decimal_digits(const sort_field *field, const uint8_t *bytes, uint8_
     bool is_packed = field->format == FIELD_PACKED;
     unsigned any = 0, last = bytes[field->length - 1], sign = is_packed ? last & 0xF : last >> 4;
     for (size_t at = 0; at < digit_count(field); at++) {
-        digits[at] = (is_packed ? bytes[at / 2] >> (at % 2 ? 0 : 4) : bytes[at]) & 0xF;
+        digits[at] = (uint8_t)((is_packed ? bytes[at / 2] >> (at % 2 ? 0 : 4) : bytes[at]) & 0xF);
         any |= digits[at];
     }
     return any && sign % 2 && sign != 0xF;

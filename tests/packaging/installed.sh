@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: installed.sh BUILD_FOLDER FOLDER [COMPILER_OPTION...]
+# Usage: installed.sh BUILD_FOLDER FOLDER
 # Installs under a prefix in the folder, moves that, and uses it as a newcomer would.
 set -euxo pipefail
 cd "$2"
@@ -28,7 +28,7 @@ diff <(nm -D --defined-only "$library" | sed -n 's/.* T \([^@]*\).*/\1/p' | sort
 
 export LD_LIBRARY_PATH=${library%/*} PKG_CONFIG_PATH=${library%/*}/pkgconfig
 read -ra flags < <(pkg-config --cflags --libs tp360)
-cc "${@:3}" prefix/share/doc/tp360/examples/clients/send.c -o send "${flags[@]}"
+cc prefix/share/doc/tp360/examples/clients/send.c -o send "${flags[@]}"
 tp360 new shop
 tp360 serve --data data --app ./shop --listen "ipc://$PWD/socket" --http off &
 trap 'kill $!; wait' EXIT
