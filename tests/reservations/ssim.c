@@ -208,8 +208,10 @@ Test(real_schedules, csv) {
     const char *month = import_real(agent, SHARED_DATA "nyc-2013-01.csv").out;
     assert_contains(month, "Imported 26398 flights, 2013-01-01 to 2013-01-31");
     assert_contains(month, "150 seats for 4210 with no seat count");
+#ifndef __SANITIZE_ADDRESS__ // There the year is slow, and runs no code that the month does not.
     assert_contains(import_real(agent, SHARED_DATA "nyc-2013.csv.gz").out,
                     "Imported 327346 flights, 2013-01-01 to 2013-12-31: 300948 new, 0 changed");
     cr_assert_eq(audited(agent, "flights"), 327346);
+#endif
     desk_close_unaudited(agent);
 }

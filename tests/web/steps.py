@@ -20,6 +20,15 @@ SCHEDULE = """date,carrier,flight,origin,destination,departs,arrives,cabins,clas
 2013-01-15,AA,3,JFK,LAX,23:30,02:45,Y1,Y
 2013-01-16,UA,4000,ORD,LAX,01:00,03:00,Y12,Y
 """
+JOB = """//COPY     JOB
+//PRINT    EXEC PGM=IEBGENER
+//SYSPRINT DD SYSOUT=*
+//SYSIN    DD DUMMY
+//SYSUT2   DD SYSOUT=*
+//SYSUT1   DD *
+<b>A line of output</b>
+/*
+"""
 DETAILS = "§9212-555-0100§7TAW/§6P§E"
 
 # Records each transaction, and loses the first reply to an end after the service has run it.
@@ -139,8 +148,13 @@ def takes_typed_entries(page: Browser) -> None:
 
 def shows_the_machine(page: Browser) -> None:
     page.expect("#machine-state", "business date 2013-01-15")
+    page.expect("#modules", "RESSELL\treenterable")
     page.expect("#latency", "≤")
     page.expect("#translated", "%")
+    run("tp360", "submit", "--wait", "-", text=JOB)
+    page.expect("#jobs", "COPY\tended")
+    page.click("#jobs button")
+    page.expect("#job-output", "<b>A line of output</b>")
     assert fits_the_screen(page)
 
 

@@ -147,6 +147,7 @@ int command_demo(int argc, char **argv) {
     if (argc > 1)
         return report_usage(usage, !strcmp(argv[1], "--help") || !strcmp(argv[1], "-h"));
     demo self = {0};
+    unsetenv(TP360_KEY_VARIABLE); // Its own service has no keys.
     signal(SIGCHLD, SIG_DFL);
     sigemptyset(&self.awaited);
     for (size_t at = 0; at < COUNT_OF(signals); at++)

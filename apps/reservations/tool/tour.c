@@ -7,8 +7,11 @@
 #include "apps/reservations/tool/upload.h"
 #include "emu360/base/ebcdic.h"
 #include "emu360/base/memory.h"
+#include "emu360/base/paths.h"
 
+#include <spawn.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum {
@@ -164,8 +167,25 @@ static bool show_rushes(tour *self) {
     return show_rush(self, &busy, &result);
 }
 
+static bool show_job(tour *self) {
+    narrate(self, "A nightly JCL job, beside the on-line work: three steps reconcile the files.");
+    puts("$ tp360 submit --wait recon.jcl");
+    fflush(stdout);
+    char *program = installed_path("bin/tp360"),
+         *job = installed_path("share/tp360/apps/reservations/jcl/recon.jcl");
+    char *const arguments[] = {
+        program, "submit", "--wait", "--connect", (char *)self->service.endpoint, job, NULL};
+    pid_t child;
+    int status = -1;
+    if (posix_spawn(&child, program, NULL, NULL, arguments, environ) == 0)
+        waitpid(child, &status, 0);
+    free(program);
+    free(job);
+    return status == 0 || fail(&self->why, "the demo's batch job failed");
+}
+
 static int show_all(tour *self) {
-    if (!load_sample(self) || !show_booking(self) || !show_rushes(self))
+    if (!load_sample(self) || !show_booking(self) || !show_rushes(self) || !show_job(self))
         return report_failure(&self->why);
     narrate(self, "The audit counts every seat again from the bookings.");
     int status = run_audit(&self->service);

@@ -46,7 +46,8 @@ export async function exchange(path, body) {
     // With keepalive, the request that frees held seats outlives the page.
     const method = body ? "POST" : "GET";
     const options = { method, headers, body, keepalive: Boolean(body), signal: deadline.signal };
-    const response = await fetch(path, { ...options, cache: "no-store" });
+    // Without "omit", a 401 would open the browser's own dialog for each request.
+    const response = await fetch(path, { ...options, cache: "no-store", credentials: "omit" });
     if (response.status === 401 && token === tokenUsed) part("sign-in").hidden = false;
     return { status: response.status, text: await response.text() };
   } catch (error) {
