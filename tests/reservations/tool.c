@@ -189,7 +189,7 @@ Test(tool, demo_plays_to_the_end) {
     assert_contains(demo.out, "http://127.0.0.1:");
     assert_contains(demo.out, "SEATS 2A 2C");
     assert_contains(demo.out, "JFKLAX KL1");
-    assert_contains(demo.out, "COMPARE");
+    assert_contains(demo.out, "DISCREPANCIES 0");
     assert_contains(demo.out, "nothing is oversold");
     assert_demo_left_nothing();
 }

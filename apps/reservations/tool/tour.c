@@ -9,6 +9,7 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/paths.h"
 
+#include <fcntl.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -167,21 +168,45 @@ static bool show_rushes(tour *self) {
     return show_rush(self, &busy, &result);
 }
 
+// Leaves out what the job log says about each data set, and the JCL's own listing of them.
+static void print_job_output(int descriptor) {
+    FILE *output = fdopen(descriptor, "r");
+    char line[256];
+    while (output && fgets(line, sizeof line, output))
+        if (strncmp(line, "IEF2", strlen("IEF2")) != 0 && !strstr(line, " DD "))
+            fputs(line, stdout);
+    if (output)
+        fclose(output);
+}
+
+static bool submit_job(const tour *self, char *program, char *job) {
+    char *const arguments[] = {
+        program, "submit", "--wait", "--connect", (char *)self->service.endpoint, job, NULL};
+    int ends[2], status = -1;
+    if (pipe2(ends, O_CLOEXEC) != 0)
+        return false;
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+    pid_t child;
+    bool is_started = posix_spawn(&child, program, &actions, NULL, arguments, environ) == 0;
+    posix_spawn_file_actions_destroy(&actions);
+    close(ends[1]);
+    print_job_output(ends[0]);
+    return is_started && waitpid(child, &status, 0) == child && status == 0;
+}
+
 static bool show_job(tour *self) {
-    narrate(self, "A nightly JCL job, beside the on-line work: three steps reconcile the files.");
+    narrate(self, "A nightly JCL job reconciles the files. The web page has its output in full.");
     puts("$ tp360 submit --wait recon.jcl");
     fflush(stdout);
     char *program = installed_path("bin/tp360"),
          *job = installed_path("share/tp360/apps/reservations/jcl/recon.jcl");
-    char *const arguments[] = {
-        program, "submit", "--wait", "--connect", (char *)self->service.endpoint, job, NULL};
-    pid_t child;
-    int status = -1;
-    if (posix_spawn(&child, program, NULL, NULL, arguments, environ) == 0)
-        waitpid(child, &status, 0);
+    bool is_done = submit_job(self, program, job);
     free(program);
     free(job);
-    return status == 0 || fail(&self->why, "the demo's batch job failed");
+    return is_done || fail(&self->why, "the demo's batch job failed");
 }
 
 static int show_all(tour *self) {
