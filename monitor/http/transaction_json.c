@@ -75,11 +75,11 @@ static bool sort_fields(const cJSON *object, const cJSON *given[FIELD_COUNT], fa
 }
 
 static char *text_of(const cJSON *item) {
-    return cJSON_IsString(item) ? item->valuestring : "";
+    return item && cJSON_IsString(item) ? item->valuestring : "";
 }
 
 static bool read_number(const cJSON *item, uint64_t most, uint64_t *value) {
-    double number = cJSON_IsNumber(item) ? item->valuedouble : 0;
+    double number = item && cJSON_IsNumber(item) ? item->valuedouble : 0;
     if (!(number >= 0 && number <= (double)most))
         return false;
     *value = (uint64_t)number;

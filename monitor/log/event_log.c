@@ -42,10 +42,8 @@ static bool is_bare_word(const char *text) {
     return *text;
 }
 
-static void append_field(buffer *out, bool json, const log_field *field, char separator) {
-    if (separator)
-        buffer_append_byte(out, (uint8_t)separator);
-    buffer_printf(out, json ? "\"%s\":" : "%s=", field->name);
+static void append_field(buffer *out, bool json, const log_field *field, const char *before) {
+    buffer_printf(out, json ? "%s\"%s\":" : "%s%s=", before, field->name);
     byte_span text = {(const uint8_t *)field->text,
                       field->text ? strnlen(field->text, TEXT_LIMIT_BYTES) : 0};
     if (!field->text)
@@ -69,7 +67,7 @@ static void append_line(event_log *self, const log_record *record) {
                                 {"event", record->event, 0},
                                 {"message", record->message, 0}};
     bool json = self->options.json;
-    char first = json ? '{' : '\0', between = json ? ',' : ' ';
+    const char *first = json ? "{" : "", *between = json ? "," : " ";
     for (size_t at = 0; at < COUNT_OF(common); at++)
         append_field(&self->backlog, json, &common[at], at ? between : first);
     for (size_t at = 0; at < record->field_count; at++)

@@ -1,5 +1,6 @@
 #include "monitor/security/key_ring.h"
 
+#include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 
 #include <assert.h>
@@ -14,6 +15,7 @@
 
 enum {
     RECHECK_MS = 1000, // Whether the folder has been replaced, which sends no event.
+    RETRY_S = 10,      // A file that could not be read may be readable later, with no event either.
     CHANGES = IN_CLOSE_WRITE | IN_CREATE | IN_DELETE | IN_MOVE | IN_ATTRIB | IN_MOVE_SELF,
 };
 
@@ -29,6 +31,7 @@ struct client_list {
     size_t client_count, client_capacity;
     credential_entry *credentials; // In order.
     size_t credential_count;
+    uint64_t retry_ns; // 0 if every file was usable.
     event_log *log;
 };
 
@@ -57,6 +60,7 @@ static void add_client(void *context, allowed_client *client, const char *fault)
     client_list *list = context;
     if (!client) {
         event_log_print(list->log, LEVEL_ERROR, "keys", "%s; it admits nobody", fault);
+        list->retry_ns = monotonic_ns() + RETRY_S * NS_PER_S;
         return;
     }
     list->clients =
@@ -108,7 +112,8 @@ static void publish(key_ring *self) {
 static bool has_changed(key_ring *self) {
     int before = self->watch;
     self->watch = inotify_add_watch(self->changes, self->folder, CHANGES);
-    bool changed = self->watch != before;
+    uint64_t retry_ns = self->latest->retry_ns;
+    bool changed = self->watch != before || (retry_ns && monotonic_ns() > retry_ns);
     char events[4096];
     while (read(self->changes, events, sizeof events) > 0)
         changed = true;
