@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bench/bookings/peer.h"
-#include "bench/bookings/schedule.h"
+#include "bench/support/schedule.h"
 #include "loadgen/driver.h"
 
 typedef struct {

@@ -1,4 +1,4 @@
-#include "bench/bookings/schedule.h"
+#include "bench/support/schedule.h"
 
 #include "bench/support/report.h"
 #include "emu360/base/random.h"

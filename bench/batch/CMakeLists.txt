@@ -1,0 +1,2 @@
+tp360_benchmark(batch base client loadgen)
+add_dependencies(bench_batch tp360 tp360-res)
