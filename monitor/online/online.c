@@ -16,11 +16,6 @@ enum {
     STARTS_PER_TURN = 256,
     DISPATCH_INSTRUCTIONS = 200000,
     LOWEST_ON_LINE_PRIORITY = 8,
-    // A request that arrives waits for the rest of a background turn, so those are short until
-    // there has been none for a while.
-    BRIEF_BACKGROUND_INSTRUCTIONS = 20000,
-    IDLE_BACKGROUND_INSTRUCTIONS = 500000,
-    IDLE_AFTER_MS = 20,
     SLOW_LOG_PAUSE_MS = 100,
     HELPER_POLL_MS = 5,
 };
@@ -171,17 +166,8 @@ static bool run_transactions(online *self) {
             ready =
                 supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS);
     }
-    if (started)
-        self->last_start_ns = self->now_ns;
     return supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS) ||
            started;
-}
-
-static void run_background(online *self) {
-    bool is_idle = !outbox_bytes(&self->replies) &&
-                   self->now_ns - self->last_start_ns > IDLE_AFTER_MS * NS_PER_MS;
-    supervisor_dispatch(self->options.system,
-                        is_idle ? IDLE_BACKGROUND_INSTRUCTIONS : BRIEF_BACKGROUND_INSTRUCTIONS);
 }
 
 static void log_slow(online *self, const code_state *code, byte_span frame, uint64_t latency_ns) {
@@ -232,6 +218,7 @@ static void watch_for_stall(online *self) {
 bool online_advance(online *self) {
     store *master = self->options.master;
     begin_turn(self);
+    uint64_t start_ns = self->now_ns;
     if (self->now_ns >= self->timed_work_ns)
         timed_work_submit_due(self);
     if (self->now_ns >= self->terminals.due_ns)
@@ -247,18 +234,20 @@ bool online_advance(online *self) {
     view_table_poll(self->views);
     batch_units_poll(self);
     watch_for_stall(self);
-    if (may_start(self))
-        return true;
+    self->background.resting = false;
     if (!supervisor_has_ready_task(self->options.system))
-        return false;
-    if (!had_transactions)
-        run_background(self);
-    return true;
+        return may_start(self);
+    time_source *time = self->options.time;
+    if (had_transactions)
+        background_note_load(&self->background, time->monotonic_ns(time) - start_ns);
+    return had_transactions || may_start(self) ||
+           background_run(&self->background, self->options.system, time);
 }
 
 uint64_t online_next_deadline_ns(const online *self) {
     uint64_t deadline_ns = supervisor_next_deadline_ns(self->options.system);
     deadline_ns = earlier(deadline_ns, view_table_next_deadline_ns(self->views));
+    deadline_ns = earlier(deadline_ns, background_next_deadline_ns(&self->background));
     deadline_ns = earlier(deadline_ns, batch_units_next_deadline_ns(self));
     deadline_ns = earlier(deadline_ns, self->terminals.due_ns);
     if (self->is_building || dump_folder_is_writing(self->dumps))

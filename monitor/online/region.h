@@ -7,6 +7,7 @@
 //   outbox.c       its reply held until the journal is durable
 #pragma once
 
+#include "monitor/online/background.h"
 #include "monitor/online/catalog.h"
 #include "monitor/online/outbox.h"
 #include "monitor/online/system_codes.h"
@@ -108,7 +109,7 @@ struct online {
     key_table busy_terminals;
     peer_load *first_peer, *last_peer; // Those with something to start.
     transaction_queue yielded_to_batch;
-    uint64_t last_start_ns;
+    background_pace background;
     transaction *spares;
     size_t spare_count;
     size_t admitted_count, admitted_bytes; // From admission to the end of the last run.

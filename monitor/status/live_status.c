@@ -144,7 +144,7 @@ static void add_modules(buffer *out, const report_sources *sources) {
 
 static void add_jobs(buffer *out, const job_scheduler *jobs) {
     enum {
-        LISTED_JOBS = 50
+        LISTED_JOBS = 100
     };
     job_summary job;
     begin(out, "jobs", '[');
