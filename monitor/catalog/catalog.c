@@ -130,19 +130,15 @@ bool shelf_delete(const data_catalog *self, const location *doomed, failure *why
 
 bool shelf_is_standard_library(const char *name) {
     static const char *const owners[] = {"SYS1.", "SYS2.", "ASM.", "ASMA.", "HLA.", "CEE."};
-    static const char *const kinds[] = {"MACLIB",   "AMACLIB",  "AMODGEN",  "MODGEN",   "APVTMACS",
-                                        "PVTMACS",  "SXMACLIB", "SMPMTS",   "PROCLIB",  "LINKLIB",
-                                        "LPALIB",   "CMDLIB",   "SORTLIB",  "CSSLIB",   "SASMMAC1",
-                                        "SASMMAC2", "SASMMOD1", "SASMMOD2", "SCEELKED", "SCEEMAC",
-                                        "SCEERUN",  "SCEERUN2"};
-    for (size_t owner = 0; owner < COUNT_OF(owners); owner++) {
-        size_t length = strlen(owners[owner]);
-        for (size_t kind = 0; !strncmp(name, owners[owner], length) && kind < COUNT_OF(kinds);
-             kind++)
-            if (strcmp(name + length, kinds[kind]) == 0)
-                return true;
-    }
-    return false;
+    static const char *const kinds[] = {"MAC",     "MODGEN",  "SMPMTS", "PROCLIB",
+                                        "LINKLIB", "LPALIB",  "CMDLIB", "SORTLIB",
+                                        "CSSLIB",  "SASMMOD", "SCEE"};
+    bool is_owned = false, is_of_kind = false;
+    for (size_t at = 0; at < COUNT_OF(owners); at++)
+        is_owned |= strncmp(name, owners[at], strlen(owners[at])) == 0;
+    for (size_t at = 0; at < COUNT_OF(kinds); at++)
+        is_of_kind |= strstr(name, kinds[at]) != NULL;
+    return is_owned && is_of_kind && strchr(name, '.') == strrchr(name, '.');
 }
 
 // ---- Volumes
@@ -271,6 +267,8 @@ data_catalog *data_catalog_open(const catalog_options *options, failure *why) {
     for (size_t at = 0; at < COUNT_OF(folders); at++) {
         char *path = format_text("%s%s", options->data_folder, folders[at]);
         bool made = make_folder(path, why);
+        if (made && at)
+            host_remove_old_drafts(path);
         free(path);
         if (!made)
             return NULL;

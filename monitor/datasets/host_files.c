@@ -15,8 +15,11 @@
 #include <unistd.h>
 
 enum {
-    COPY_BYTES = 1 << 20
+    COPY_BYTES = 1 << 20,
+    DRAFT_LIFE_S = 24 * 60 * 60,
 };
+
+#define DRAFT_PREFIX ".draft-"
 
 bool host_read_at(int descriptor, uint64_t offset, uint8_t *to, size_t length) {
     for (size_t done = 0; done < length;) {
@@ -119,9 +122,25 @@ bool host_sync_name(const char *path) {
 
 char *host_hidden_path(const char *path) {
     char *copy = copy_text(path);
-    char *hidden = format_text("%s/.draft-%d-%" PRIu64, dirname(copy), gettid(), monotonic_ns());
+    char *hidden =
+        format_text("%s/" DRAFT_PREFIX "%d-%" PRIu64, dirname(copy), gettid(), monotonic_ns());
     free(copy);
     return hidden;
+}
+
+void host_remove_old_drafts(const char *path) {
+    DIR *folder = opendir(path);
+    for (const struct dirent *entry; folder && (entry = readdir(folder));) {
+        if (strncmp(entry->d_name, DRAFT_PREFIX, strlen(DRAFT_PREFIX)) != 0)
+            continue;
+        char *draft = format_text("%s/%s", path, entry->d_name);
+        struct stat status;
+        if (lstat(draft, &status) == 0 && time(NULL) - status.st_mtime > DRAFT_LIFE_S)
+            remove_folder(draft);
+        free(draft);
+    }
+    if (folder)
+        closedir(folder);
 }
 
 static bool rename_whole(const char *from, const char *to, bool replace) {

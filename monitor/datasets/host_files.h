@@ -25,3 +25,5 @@ bool host_remove(const char *path);
 
 // An unused name in the folder of `path`, which starts with a period. The caller frees it.
 char *host_hidden_path(const char *path);
+// Removes from a folder what an interrupted process left under such names a day or more ago.
+void host_remove_old_drafts(const char *path);

@@ -1,8 +1,6 @@
 // From cards to statements: fields, continuations and in-stream data. Columns 72 to 80 are a
 // continuation mark and a sequence number, unless a line that was typed without regard to columns
 // plainly runs on through them.
-#include "emu360/base/ebcdic.h"
-#include "emu360/base/text.h"
 #include "monitor/jcl/reader.h"
 
 #include <ctype.h>
@@ -232,7 +230,10 @@ static void read_fields(card_reader *self, statement *made, card current) {
     made->verb = verb_of(operation, (size_t)(operation_end - operation));
     if (!*made->name && !*made->operation)
         made->verb = VERB_NULL;
-    if (made->verb == VERB_COMMAND && *made->name && strcmp(made->operation, "COMMAND") != 0)
+    // In `// S EXEC` the name is in the wrong column; it is no command.
+    statement_verb second = verb_of(field, (size_t)(skip_word(field, current.fields_end) - field));
+    if (made->verb == VERB_COMMAND && strcmp(made->operation, "COMMAND") != 0 &&
+        (*made->name || second == VERB_EXEC || second == VERB_DD))
         made->verb = VERB_UNKNOWN;
     if (made->verb == VERB_COMMAND) {
         read_command(self, made, current, operation);
@@ -365,59 +366,4 @@ statement_list jcl_read_cards(reader *self, byte_span text, uint32_t line, const
     buffer_free(&cards.operands);
     mark_those_before_dds(list);
     return list;
-}
-
-static bool is_card_images(byte_span saved) {
-    uint8_t slash = ebcdic_from_latin1['/'];
-    return saved.length && saved.length % CARD_COLUMNS == 0 && saved.data[0] == slash &&
-           (saved.data[1] == slash || saved.data[1] == ebcdic_from_latin1['*']);
-}
-
-static bool normalize(byte_span saved, buffer *text, failure *why) {
-    buffer_reserve(text, saved.length);
-    if (!is_card_images(saved))
-        buffer_append(text, saved.data, saved.length);
-    else
-        for (size_t at = 0; at < saved.length; at += CARD_COLUMNS) {
-            utf8_from_ebcdic(text, (byte_span){saved.data + at, CARD_COLUMNS});
-            buffer_append_byte(text, '\n');
-        }
-    return text_normalize(text, why);
-}
-
-static bool has_no_nul(const buffer *text, failure *why) {
-    size_t line = 1;
-    for (size_t at = 0; at < text->length; at++) {
-        if (!text->data[at])
-            return fail(why, "line %zu has a NUL byte, so this is not a text file", line);
-        line += text->data[at] == '\n';
-    }
-    return true;
-}
-
-bool jcl_decode(reader *self, byte_span saved, byte_span *text, failure *why) {
-    if (saved.length > JCL_STREAM_LIMIT_BYTES)
-        return fail(why, "it is larger than the limit of %d MiB", JCL_STREAM_LIMIT_BYTES >> 20);
-    buffer decoded = {0};
-    bool good = normalize(saved, &decoded, why) && has_no_nul(&decoded, why);
-    if (decoded.length && decoded.data[decoded.length - 1] != '\n')
-        buffer_append_byte(&decoded, '\n');
-    text->length = decoded.length;
-    text->data = (const uint8_t *)jcl_keep_buffer(self, &decoded);
-    return good;
-}
-
-bool jcl_recognize(byte_span saved) {
-    enum {
-        SAMPLE_BYTES = 16 * CARD_COLUMNS
-    };
-    buffer text = {0};
-    failure ignored; // What cannot be decoded is not JCL.
-    saved.length = saved.length < SAMPLE_BYTES ? saved.length : SAMPLE_BYTES;
-    bool decoded = normalize(saved, &text, &ignored);
-    const char *start = buffer_text(&text);
-    start += strspn(start, " \t\n");
-    bool is_jcl = decoded && start[0] == '/' && (start[1] == '/' || start[1] == '*');
-    buffer_free(&text);
-    return is_jcl;
 }

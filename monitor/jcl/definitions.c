@@ -40,6 +40,7 @@ const jcl_dd *jcl_refer_back(reader *self, const statement *source, const char *
         first = label ? label->first_step : job->step_count - is_own_step;
         end = label ? first + label->step_count : job->step_count;
     }
+    self->search_count += (end - first) * JCL_DD_LIMIT;
     while (end-- > first)
         for (size_t at = 0; period[1] && at < job->steps[end].dd_count; at++)
             if (strcmp(job->steps[end].dds[at].name, period + 1) == 0)

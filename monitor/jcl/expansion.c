@@ -30,6 +30,13 @@ static bool take(reader *self, cursor *place) {
         state->stopped = true;
         return false;
     }
+    if (self->search_count > SEARCH_LIMIT) {
+        jcl_complain(self, next, NULL,
+                     "the stream passes the limit of work for symbols, references and procedures; "
+                     "divide it");
+        state->stopped = true;
+        return false;
+    }
     jcl_list(self, next);
     if (next->fault)
         jcl_complain(self, next, NULL, "%s", next->fault);
@@ -45,6 +52,7 @@ static bool read_member(reader *self, const statement *source, const char *name,
     bool found = false;
     for (size_t at = 0; libraries && jcl_is_name(name) && at <= state->library_count; at++) {
         const char *library = at < state->library_count ? state->libraries[at] : NULL;
+        self->search_count += SEARCH_FOR_MEMBER;
         if ((found = libraries->read(libraries, library, name, &saved, &why)) || *why.text)
             break;
     }

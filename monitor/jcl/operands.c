@@ -115,6 +115,7 @@ static const char *value_of(reader *self, const char *start, size_t length) {
         return NULL;
     memcpy(name, start, length);
     for (scope *owner = self->state.current; owner; owner = owner->caller) {
+        self->search_count += SYMBOL_LIMIT;
         symbol *found = jcl_find_symbol(owner->symbols, name);
         if (found) {
             found->unused = false;

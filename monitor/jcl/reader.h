@@ -7,6 +7,8 @@
 
 enum {
     MEMORY_LIMIT_BYTES = 256 << 20, // For interpreting one stream.
+    SEARCH_LIMIT = 200000000,       // The same, in comparisons of names.
+    SEARCH_FOR_MEMBER = 5000,       // What reading from a library counts as.
     OPERANDS_LIMIT_BYTES = 8192,    // In a statement, before and after substitution.
     STATEMENT_LIMIT = 100000,       // In a job, with its procedures.
     SYMBOL_LIMIT = 255,             // Of a procedure, or of a job's SET statements.
@@ -148,6 +150,7 @@ typedef struct {
     jcl_options options;
     struct memory_block *blocks;
     size_t memory_bytes;
+    uint64_t search_count;
     job_state state;
 } reader;
 
@@ -167,7 +170,7 @@ void jcl_complain(reader *self, const statement *about, const char *word, const 
     __attribute__((format(printf, 4, 5)));
 void jcl_list(reader *self, const statement *listed);
 
-// ---- cards.c
+// ---- decoding.c and cards.c
 
 // `text` is UTF-8 that ends in a line end, and lasts as long as the stream.
 statement_list jcl_read_cards(reader *self, byte_span text, uint32_t line, const char *member);

@@ -181,7 +181,7 @@ static const operand *find_keyword(operand_list list, const char *keyword, const
 
 // The outermost call has the last word. An unqualified PARM is for the first step, and takes away
 // that of the others.
-static parameter effective(const reader *self, const statement *source, operand_list operands,
+static parameter effective(reader *self, const statement *source, operand_list operands,
                            const char *keyword) {
     const job_state *state = &self->state;
     parameter found = {source, find_keyword(operands, keyword, NULL)};
@@ -190,6 +190,7 @@ static parameter effective(const reader *self, const statement *source, operand_
         const operand *general = find_keyword(called->call_operands, keyword, NULL);
         const operand *special = find_keyword(called->call_operands, keyword, step_name);
         bool is_first = called->caller->labels->first_step == state->job->step_count;
+        self->search_count += 2 * called->call_operands.count;
         if (special)
             found = (parameter){called->call, special};
         else if (general)

@@ -1,7 +1,10 @@
 // Allocation and disposition, and `tp360 dataset`.
+#include "emu360/base/paths.h"
 #include "tests/jcl/rig.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define COPY "// EXEC PGM=IEBGENER\n"
@@ -116,9 +119,13 @@ Test(catalog, ignores_what_was_not_committed) {
     cr_assert_eq(write(file, "\0\120half", 6), 6);
     close(file);
     unlink(scratch_path("data/datasets/B"));
+    const char *old = scratch_file("data/datasets/.draft-1-1", "");
+    const char *recent = scratch_file("data/datasets/.draft-1-2", "");
+    utimensat(AT_FDCWD, old, (struct timespec[]){{1, 0}, {1, 0}}, 0);
     expect_job(JOB WRITE("two\n", "DSN=A,DISP=MOD") WRITE("new\n", "DSN=B,DISP=(,CATLG)"), "0 0");
     cr_expect_str_eq(DATASET("get", "A").out, "one\ntwo\n");
     cr_expect_str_eq(DATASET("get", "B").out, "new\n");
+    cr_expect(access(old, F_OK) != 0 && access(recent, F_OK) == 0);
 }
 
 Test(catalog, reports_damage_and_newer_formats) {
@@ -178,4 +185,19 @@ Test(commands, respect_the_claims_of_a_job) {
     buffer_free(&log);
     jcl_stream_destroy(stream);
     data_catalog_close(shelves);
+}
+
+Test(catalog, moves_data_sets_to_another_file_system) {
+    char elsewhere[] = "/dev/shm/tp360-test-XXXXXX";
+    if (!mkdtemp(elsewhere))
+        cr_skip_test("there is no second file system");
+    expect_job(JOB TOUCH("DUMMY"), "0");
+    cr_assert_eq(symlink(elsewhere, scratch_path("data/volumes/FAR")), 0);
+    expect_job(JOB WRITE("one\n", "DSN=LIB(A),DISP=(,CATLG),VOL=SER=FAR")
+                   WRITE("two\n", "DSN=LIB(B),DISP=OLD"),
+               "0 0");
+    job_report report = expect_job(JOB SHOW("DSN=LIB(A),DISP=SHR\n// DD DSN=LIB(B),DISP=SHR"), "0");
+    cr_expect_str_eq(report.output, "one\ntwo\n");
+    EXPECT_IN(report.log, "VOL SER NOS= FAR");
+    remove_folder(elsewhere);
 }

@@ -61,7 +61,7 @@ Test(reader, takes_a_deck_from_mvs) {
         "//s1 exec pgm=tax,parm='Mixed',region=64k\r\n"
         "//new dd dsname=&sysuid..data(m),disp=(,catlg,delete),unit=sysda,\r\n"
         "//   vol=ser=work01,space=(trk,(1,1,1)),dcb=(recfm=vba,lrecl=137,bufno=2)\r\n"
-        "//p dd sysout=*,outlim=5\r\n"
+        "//p\xC2\xA0 dd sysout=*,outlim=5\r\n"
         "//\r\n");
     cr_expect_str_eq(job->name, "PAY");
     cr_expect_str_eq(job->programmer, "O'HARA");
@@ -165,6 +165,7 @@ Test(reader, names_the_line_and_the_cause) {
         {"//1BAD JOB\n", "1: IEF662I"},
         {"//J JOB PRTY=16\n", "1: IEF642I PRTY=16"},
         {JOB "//S EXCE PGM=X\n", "2: IEF605I"},
+        {JOB "// S EXEC PGM=X\n", "2: IEF605I"},
         {JOB "//S EXEC NONE\n", "2: IEF612I PROCEDURE NOT FOUND: NONE"},
         {JOB "//S EXEC\n", "2: IEF632I"},
         {JOB "//S EXEC PGM=X,PARM='A\n", "2: IEF629I"},
