@@ -129,7 +129,7 @@ function showJobs(jobs) {
   if (JSON.stringify(jobs) === jobsShown) return;
   jobsShown = JSON.stringify(jobs);
   const focusedId = document.activeElement ? document.activeElement.id : "";
-  fillTable("jobs", [...jobs].reverse().map((job) => [
+  fillTable("jobs", [...jobs].sort((one, other) => other.id.localeCompare(one.id)).map((job) => [
     button(() => showOutput(job).then(() => part("job-output").focus()), { id: `job-${job.id}` }, job.id),
     job.name, job.state, job.result || "",
   ]), "None yet. Send one with tp360 submit.");
