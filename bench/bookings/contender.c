@@ -10,6 +10,7 @@
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum {
@@ -30,8 +31,11 @@ static const transport *transport_of(const contender *self) {
 }
 
 static const char *run_tool(const contender *self, const char *command, const char *operand) {
-    process_result result = process_run(
+    process tool = process_start(
         ARGUMENTS((PROGRAM("tp360-res")), command, "--connect", self->endpoint, operand), NULL);
+    // The audit of a full run may outlast the patience of process_finish.
+    waitid(P_PID, (id_t)tool.id, &(siginfo_t){0}, WEXITED | WNOWAIT);
+    process_result result = process_finish(&tool, 0);
     report_require(result.status == 0, "tp360-res %s: %s%s", command, result.out, result.err);
     return result.out;
 }
