@@ -195,3 +195,25 @@ Test(security, the_keys_command_lists_clients_and_refuses_mistakes) {
     cr_assert_str_eq(result.out, listed);
     assert_has(result.err, "new.client:1: format 2");
 }
+
+Test(security, a_jobs_output_is_for_its_submitter_and_the_submission_is_audited) {
+    const char *key = add_key("alice", "--submit"), *alice = bearer(add_token("alice", "--submit"));
+    const char *bob = bearer(add_token("bob", "--submit"));
+    const char *watcher = bearer(add_token("watcher", "--watch"));
+    service site = site_start(ARGUMENTS("--keys", scratch_path("keys")));
+    const char *deck = scratch_file("job.jcl", "//NOTHING JOB\n//ONLY EXEC PGM=IEFBR14\n");
+    const char *printed = succeeded(process_run(
+        ARGUMENTS(TP360, "submit", "--connect", site.endpoint, "--key", key, "--wait", deck),
+        NULL));
+    assert_has(http_get(&site, "/api/status", watcher).body,
+               "{\"id\":\"JOB00001\",\"name\":\"NOTHING\",\"class\":\"A\",\"state\":\"ended\"");
+    static const char path[] = "/api/jobs/JOB00001/output";
+    assert_has(printed, "IEFBR14");
+    cr_assert_str_eq(http_get(&site, path, alice).body, printed);
+    cr_assert_str_eq(http_get(&site, text("%s?offset=10", path), alice).body, printed + 10);
+    cr_assert_eq(http_get(&site, text("%s?offset=x", path), alice).status, 400);
+    cr_assert_eq(http_get(&site, path, bob).status, 404);
+    cr_assert_eq(http_get(&site, path, watcher).status, 403);
+    site_stop(&site);
+    assert_has(file_text(scratch_path("data/audit.log")), "\"identity\":\"alice\"");
+}
