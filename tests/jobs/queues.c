@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 #define ADDS "\n//S EXEC PGM=DOES,PARM=M\n"
 
@@ -23,8 +24,10 @@ static tp360_status submit_as(const service *shop, uint64_t sequence, const char
 }
 
 static void await_count(const service *shop, unsigned count) {
-    for (int tries = 0; shop_count(shop) != count; tries++)
-        cr_assert(tries < 20000, "%s", shop_command(shop, "d n"));
+    for (int tries = 0; shop_count(shop) != count; tries++) {
+        cr_assert(tries < 3000, "%s", shop_command(shop, "d n"));
+        usleep(30000); // Any faster, and the job's threads would give way to it.
+    }
 }
 
 Test(queues, each_job_runs_at_most_once_across_a_crash_and_a_stop) {

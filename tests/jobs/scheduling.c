@@ -128,3 +128,14 @@ Test(scheduling, the_console_replies_explains_and_is_audited) {
     assert_has(buffer_text(&audit), "\"text\":\"start\",\"outcome\":\"failed\"");
     buffer_free(&audit);
 }
+
+Test(scheduling, a_step_is_rolled_out_for_one_of_higher_priority) {
+    service shop = shop_start("");
+    shop_submit(&shop, "//LOW JOB PRTY=0\n//S EXEC PGM=DOES,PARM=GGGGGGGGGGR\n");
+    shop_await(&shop, "d r", "WHO IS THERE?");
+    shop_submit(&shop, "//HIGH JOB PRTY=14\n//S EXEC PGM=DOES,PARM=GGGGGGGGGG\n");
+    assert_has(shop_output(&shop, 2), "COND CODE 0000");
+    shop_command(&shop, "r 1,again");
+    assert_has(shop_output(&shop, 1), "HELLO AGAIN");
+    shop_stop(&shop);
+}

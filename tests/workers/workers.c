@@ -10,8 +10,9 @@ enum {
 
 typedef struct {
     pthread_t worker;
+    unsigned *completed;
     int policy;
-    unsigned *completed, place;
+    unsigned place;
 } record;
 
 static void work(void *context) {
