@@ -15,9 +15,10 @@
 enum {
     CONNECTIONS = 8,
     TERMINALS = 512,
-    PEAK_MS = 400,
+    PEAK_MS = 700, // Shorter rounds differ by whether a checkpoint falls in them.
     HALF_LOAD_MS = 700,
     TIMED_MILLIONS = 250,
+    TIMED_ROUNDS = 3,
     ENDLESS_MILLIONS = 999999999,
     WAIT_MS = 30000,
     RETRY_MS = 10,
@@ -153,7 +154,7 @@ static void measure_job(const trial *self) {
     const char *path = scratch_file("timed.jcl", buffer_text(&deck));
     buffer_free(&deck);
     samples run = {0}, submitted = {0};
-    for (int round = 0; round < self->rounds; round++) {
+    for (int round = 0; round < self->rounds && round < TIMED_ROUNDS; round++) {
         samples_add(&run, elapsed_ms(ARGUMENTS((PROGRAM("tp360")), "run", path)));
         samples_add(&submitted, elapsed_ms(ARGUMENTS((PROGRAM("tp360")), "submit", "--wait", path,
                                                      "--connect", self->airline.endpoint)));
