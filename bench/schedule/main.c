@@ -185,7 +185,7 @@ int main(void) {
     compare_work(month, year);
     process_finish(&month->running.server, SIGKILL);
     process_finish(&year->running.server, SIGKILL);
-    schedule_free(&month->plan);
-    schedule_free(&year->plan);
+    schedule_clear(&month->plan);
+    schedule_clear(&year->plan);
     return 0;
 }

@@ -20,7 +20,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         assert(((size_t)flight->first_row + flight->row_count) * ROW_BYTES <= plan.rows.length);
         assert(flight->departs >= 0 && flight->departs < 24 * 60);
     }
-    schedule_free(&plan);
+    schedule_clear(&plan);
     fclose(source.complaints);
     close(descriptor);
     return 0;

@@ -48,7 +48,7 @@ Test(race, the_real_year_is_read_whole) {
     failure why;
     cr_assert(schedule_read(&year, &source, &why), "%s", why.text);
     cr_assert_eq(year.count, 327346);
-    schedule_free(&year);
+    schedule_clear(&year);
 }
 
 static void audit_while_agents_sell(desk *agent) {

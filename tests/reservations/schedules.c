@@ -22,7 +22,7 @@ static const char *read_file(const char *path, int order) {
     if (!is_read)
         fputs(why.text, out);
     fclose(out);
-    schedule_free(&plan);
+    schedule_clear(&plan);
     return text;
 }
 

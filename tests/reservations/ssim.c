@@ -55,7 +55,7 @@ static const char *flights_of(const char *path) {
     }
     fputs(is_read ? buffer_text(&plan.omissions) : why.text, out);
     fclose(out);
-    schedule_free(&plan);
+    schedule_clear(&plan);
     return text;
 }
 

@@ -129,7 +129,7 @@ static int run_import(import *self) {
     bool is_done = schedule_read(&plan, &self->source, &why) &&
                    reach_service(self, &service, &why) && load(self, &plan, &service, &why);
     connection_close(&service);
-    schedule_free(&plan);
+    schedule_clear(&plan);
     return is_done ? EXIT_SUCCESS : report_failure(&why);
 }
 

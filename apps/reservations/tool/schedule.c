@@ -102,7 +102,7 @@ bool schedule_read(schedule *self, const schedule_source *source, failure *why) 
     return is_read && check_whole(self, why);
 }
 
-void schedule_free(schedule *self) {
+void schedule_clear(schedule *self) {
     free(self->flights);
     buffer_free(&self->rows);
     buffer_free(&self->omissions);

@@ -50,7 +50,7 @@ typedef struct {
 
 // Fills an empty schedule, which is to be freed whatever the outcome. Any bad line fails it.
 bool schedule_read(schedule *self, const schedule_source *source, failure *why);
-void schedule_free(schedule *self);
+void schedule_clear(schedule *self);
 
 static inline int flight_day(const scheduled_flight *flight) {
     return load_be16(flight->key + FLIGHT_DATE);

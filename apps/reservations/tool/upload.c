@@ -147,7 +147,7 @@ bool upload_flights(upload *self, connection *service, const schedule *plan, siz
         warn(&again.rerouted.flights[at], "has a new route, but agents hold seats on the old one");
     if (is_sent && again.rerouted.count)
         is_sent = fail(why, "flights with a new route stay cancelled while their seats are held");
-    schedule_free(&all.rerouted);
-    schedule_free(&again.rerouted);
+    schedule_clear(&all.rerouted);
+    schedule_clear(&again.rerouted);
     return is_sent;
 }
