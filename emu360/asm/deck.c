@@ -72,7 +72,8 @@ static uint8_t *new_card(buffer *cards, const char *type) {
 }
 
 static const char *kept_file_name(assembler *self, const card *origin, const source_line *last) {
-    if (last && self->program->deck->line_origin->file == origin->file)
+    if (last && self->program->deck->line_origin &&
+        self->program->deck->line_origin->file == origin->file)
         return last->file;
     return asm_arena_text(self->result_memory, slice_of(origin->file));
 }

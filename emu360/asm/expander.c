@@ -377,7 +377,7 @@ static void check_after_end(assembler *self) {
             asm_focus(self, each);
             asm_report(self, SEVERITY_WARNING, NULL,
                        "this comes after END, so it is not assembled; move the END down, or give "
-                       "each program a file of its own");
+                       "each program an END of its own");
             return;
         }
     }

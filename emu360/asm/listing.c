@@ -355,7 +355,13 @@ void asm_list_finish(assembler *self) {
     }
     buffer_printf(&state->text, "\nMESSAGES: %u    HIGHEST SEVERITY: %d\n", state->flagged_count,
                   self->result->severity);
-    self->result->listing = state->text;
+    buffer *whole = &self->result->listing;
+    if (whole->length) {
+        buffer_printf(whole, "\f%s", buffer_text(&state->text));
+        buffer_free(&state->text);
+    } else {
+        *whole = state->text;
+    }
     buffer_free(&state->code);
     buffer_free(&state->title);
     buffer_free(&state->messages);

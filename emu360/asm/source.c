@@ -454,7 +454,8 @@ static void read_file(card_reader *self, file_reader *file) {
 
 card_list asm_read_cards(assembler *self, const source_file *file) {
     card_reader reader = {.owner = self};
-    file_reader outermost = {.file = file, .next = file->text, .format = standard_format};
+    file_reader outermost = {
+        .file = file, .next = file->text, .line = file->lines_before, .format = standard_format};
     read_file(&reader, &outermost);
     card_list list = {asm_arena_take(&self->memory, reader.count * sizeof(card)), reader.count};
     if (reader.count)

@@ -6,8 +6,9 @@
 
 typedef struct {
     const char *name;
-    const char *text; // UTF-8, with LF after each line.
-    bool is_supplied; // It came from the last macro folder.
+    const char *text;      // UTF-8, with LF after each line.
+    bool is_supplied;      // It came from the last macro folder.
+    uint32_t lines_before; // For a later program of a batch, whose text starts within the file.
 } source_file;
 
 typedef struct {

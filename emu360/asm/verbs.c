@@ -57,6 +57,12 @@ void asm_report_unknown_verb(assembler *self, const verb_name *name) {
         asm_report(self, SEVERITY_ERROR, at,
                    "%s is an instruction of %s; this machine is an S/360 with the S/370 additions",
                    text, later);
+    else if (strcmp(text, "XGET") == 0 || strcmp(text, "XPUT") == 0)
+        asm_report(self, SEVERITY_ERROR, at,
+                   "ASSIST's %s is not supported; use a DCB with OPEN and %s", text, text + 1);
+    else if (strcmp(text, "XLIMD") == 0)
+        asm_report(self, SEVERITY_ERROR, at,
+                   "ASSIST's XLIMD is not supported; leave it out, as an abend dumps no storage");
     else if (info && !level_is_available(info->level, self->options->strict_360))
         asm_report(self, SEVERITY_ERROR, at,
                    "%s is an S/370 instruction, which --strict-360 rules out", text);

@@ -1,9 +1,9 @@
 // tp360 asm: the assembler on its own.
 #include "emu360/asm/assembler.h"
 #include "emu360/base/memory.h"
-#include "emu360/base/paths.h"
 #include "emu360/base/text.h"
 #include "monitor/cli/commands.h"
+#include "monitor/programs/program_file.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -107,7 +107,7 @@ static int run_assembler(const request *self) {
         buffer_free(&source);
         return EXIT_FATAL;
     }
-    assembly *result = assemble(self->source_path, buffer_span(&source), &self->options);
+    assembly *result = program_assemble(self->source_path, buffer_span(&source), self->options);
     fputs(buffer_text(&result->diagnostics), stderr);
     int status = result->severity;
     if (status < SEVERITY_ERROR && !write_output(self, self->deck_path, &result->deck))
@@ -123,23 +123,15 @@ static int run_with_defaults(request *self) {
     const char *slash = strrchr(self->source_path, '/');
     const char *name = slash ? slash + 1 : self->source_path, *dot = strrchr(name, '.');
     char *deck_path = format_text("%.*s.obj", (int)(dot ? dot - name : (int)strlen(name)), name);
-    char *source_folder =
-        slash ? format_text("%.*s", (int)(slash - self->source_path), self->source_path)
-              : copy_text(".");
-    char *supplied = installed_path("share/tp360/maclib");
     self->deck_path = self->deck_path ? self->deck_path : deck_path;
-    self->folders[self->options.macro_folder_count++] = source_folder;
-    self->folders[self->options.macro_folder_count++] = supplied;
     self->options.macro_folders = self->folders;
     int status = run_assembler(self);
-    free(supplied);
-    free(source_folder);
     free(deck_path);
     return status;
 }
 
 int command_asm(int argc, char **argv) {
-    request self = {.folders = allocate(((size_t)argc + 2) * sizeof(char *))};
+    request self = {.folders = allocate((size_t)argc * sizeof(char *))};
     int status = parse_arguments(argc, argv, &self);
     if (status == KEEP_GOING)
         status = run_with_defaults(&self);

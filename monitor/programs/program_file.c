@@ -24,22 +24,17 @@ static bool is_object_deck(byte_span bytes) {
     return false;
 }
 
-// Macros and COPY members come from the user's folders, then the source's own, then ours.
-static assembly *assemble_file(const char *path, byte_span source, const build_options *options) {
-    size_t count = options->macro_folder_count;
+assembly *program_assemble(const char *path, byte_span source, assembler_options options) {
+    size_t count = options.macro_folder_count;
     const char **folders = allocate((count + 2) * sizeof *folders);
     for (size_t at = 0; at < count; at++)
-        folders[at] = options->macro_folders[at];
+        folders[at] = options.macro_folders[at];
     char *path_copy = copy_text(path), *supplied = installed_path("share/tp360/maclib");
     folders[count++] = dirname(path_copy);
     folders[count++] = supplied;
-    assembler_options assembling = {
-        .macro_folders = folders,
-        .macro_folder_count = count,
-        .strict_360 = options->strict_360,
-        .want_listing = options->listing != NULL,
-    };
-    assembly *result = assemble(path, source, &assembling);
+    options.macro_folders = folders;
+    options.macro_folder_count = count;
+    assembly *result = assemble(path, source, &options);
     free(supplied);
     free(path_copy);
     free(folders);
@@ -65,7 +60,13 @@ bool program_file_read(program_file *self, const char *path, const build_options
         return false;
     }
     assist_deck_split(&self->bytes, options->data_cards);
-    assembly *result = assemble_file(path, buffer_span(&self->bytes), options);
+    assembler_options assembling = {
+        .macro_folders = options->macro_folders,
+        .macro_folder_count = options->macro_folder_count,
+        .strict_360 = options->strict_360,
+        .want_listing = options->listing != NULL,
+    };
+    assembly *result = program_assemble(path, buffer_span(&self->bytes), assembling);
     self->assembled = result;
     buffer_append(diagnostics, result->diagnostics.data, result->diagnostics.length);
     if (options->listing)

@@ -11,6 +11,9 @@ typedef struct {
     link_input input;
 } program_file;
 
+// Macros and COPY members come from the options' folders, then the source's own, then ours.
+assembly *program_assemble(const char *path, byte_span source, assembler_options options);
+
 // Reads the file and assembles it if it is source. Release it whatever the result.
 bool program_file_read(program_file *self, const char *path, const build_options *options,
                        buffer *diagnostics);

@@ -226,3 +226,13 @@ void abend_report(task *failed, const task_end *end, buffer *out) {
     append_registers(out, task_cpu(failed));
     append_calls(out, failed, end->address);
 }
+
+void abend_report_subtask(task *ended, const task_end *end, buffer *out) {
+    char name[NAME_BYTES + 1];
+    place where = place_of(ended, end->address);
+    buffer_printf(out, "  Subtask      %s", task_name(ended, name));
+    if (where.in_module)
+        append_place(out, " ", "was at", &where);
+    else
+        buffer_printf(out, "\n");
+}

@@ -6,3 +6,5 @@
 
 // From a `task_ended` or `ended` hook, while the task is still as it failed.
 void abend_report(task *failed, const task_end *end, buffer *out);
+// One line for a subtask that an ancestor's abend takes with it, which may be the one that loops.
+void abend_report_subtask(task *ended, const task_end *end, buffer *out);

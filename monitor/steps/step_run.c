@@ -22,6 +22,7 @@ struct step_run {
     bool quiet;
     step_outcome outcome;
     tracer trace;
+    buffer subtask_lines; // Of those just ended by an ancestor, whose own end comes next.
 };
 
 static step_run *run_of(const task *member) {
@@ -74,8 +75,14 @@ static void task_ended(task *ended, const task_end *end) {
     bool reported = abended && !end->by_ancestor && !self->quiet &&
                     !printer_error(self->plan.data.standard_output);
     buffer report = {0};
-    if (reported)
+    if (reported) {
         abend_report(ended, end, &report);
+        buffer_printf(&report, "%s", buffer_text(&self->subtask_lines));
+    }
+    if (end->by_ancestor)
+        abend_report_subtask(ended, end, &self->subtask_lines);
+    else
+        buffer_free(&self->subtask_lines);
     data_sets_task_ended(self->sets, ended, end);
     if (reported) {
         flush_printers(self);
@@ -167,6 +174,7 @@ step_outcome step_run_finish(step_run *self) {
         self->outcome.output_lost = !data_sets_destroy(self->sets);
     }
     step_outcome outcome = self->outcome;
+    buffer_free(&self->subtask_lines);
     free(self->dd_names);
     free(self);
     return outcome;

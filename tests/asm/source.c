@@ -68,8 +68,21 @@ Test(source, sequence_checking) {
     free(source);
 }
 
+Test(source, unsupported_assist_instructions_are_named) {
+    expect_message(" XGET 0,80", 8, "ASSIST's XGET is not supported; use a DCB with OPEN and GET",
+                   NULL);
+    expect_message(" XPUT 0,80", 8, "ASSIST's XPUT is not supported; use a DCB with OPEN and PUT",
+                   NULL);
+    expect_message(" XLIMD 0,80", 8, "ASSIST's XLIMD is not supported", NULL);
+}
+
+Test(source, each_program_of_a_batch_has_its_own_symbols) {
+    expect_message("A CSECT|X DS F| END|* NEXT|B CSECT| DC A(X)| END", 8, "6:7: error", NULL);
+}
+
 Test(source, nothing_is_dropped_without_a_word) {
-    expect_message("A CSECT| END|B CSECT", 4, "3:3: warning: this comes after END", NULL);
+    expect_message("A CSECT| END|.PAST ANOP|B CSECT", 4, "4:3: warning: this comes after END",
+                   NULL);
     char *source = format_text(" DC F'1',%05000dF'1'", 1);
     expect_message(source, 8, "longer than the limit of 4096 bytes", NULL);
     free(source);

@@ -23,6 +23,12 @@ ROOT     CSECT
          MVI   3(2),41
          CALL  FIRST
          CHECKEQ 15,42
+         SEGLD SECOND
+         SEGWT SECOND
+         SEGLD FIRST
+         SEGWT FIRST
+         L     3,0(,2)
+         CHECKEQ 3,0
          RETURN (14,12),RC=0
          LTORG
          DROP  12

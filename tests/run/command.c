@@ -135,6 +135,21 @@ Test(command, stops_an_endless_loop_at_the_time_limit) {
                  "SPIN B SPIN");
 }
 
+Test(command, shows_where_a_runaway_subtask_was) {
+    const char *main = program("a.asm", " ATTACH EP=B,ECB=ECB| WAIT ECB=ECB", "ECB DC F'0'");
+    EXPECT_ABEND(RUN(NULL, main, program("b.asm", "SPIN B SPIN", ""), "--time", "0.05"),
+                 "ABEND S322", "Subtask      B was at B+", "SPIN B SPIN");
+}
+
+Test(command, links_the_programs_of_one_file) {
+    const char *batch = SCRATCH_BYTES("a.asm", "A CSECT\n USING A,15\n L 15,X\n BR 15\n"
+                                               "X DC V(B)\n END\n"
+                                               "B CSECT\n USING B,15\n L 15,X\n BR 15\n"
+                                               "X DC V(C)\n END\n"
+                                               "C CSECT\nX ABEND 7\n END\ndata\n");
+    EXPECT_ABEND(RUN(NULL, batch), "ABEND U0007", "a.asm:14: X ABEND 7");
+}
+
 Test(command, answers_wtor_from_standard_input) {
     const char *main = program("a.asm",
                                "ASK XC ECB,ECB| MVC NAME,=CL8' '| WTOR 'WHO?',NAME,8,ECB|"

@@ -2,7 +2,7 @@
 
 *MODULE FIXUP
 FIXUP    BEGIN
-         SPIE  CHECKED,(1,(7,9))
+         SPIE  CHECKED,(1,(7,9),17)
          SHOW  (1)
          DC    H'0'
          L     2,=X'7FFFFFFF'
