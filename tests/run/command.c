@@ -51,7 +51,8 @@ Test(command, a_program_that_cannot_be_built_does_not_run) {
     cr_expect_str_eq(result.out, "");
     EXPECT_ERROR(RUN(NULL, program("a.asm", " CALL ABSENT", "")), 255, "ABSENT");
     EXPECT_ERROR(RUN(NULL, scratch_path("none.asm")), 255, "cannot read", "none.asm");
-    EXPECT_ERROR(RUN(NULL, scratch_file("job.jcl", "//A JOB\n//S EXEC PGM=B\n")), 255, "JCL");
+    const char *job = scratch_file("job.jcl", "//A JOB\n//S EXEC PGM=B\n");
+    EXPECT_ERROR(RUN(NULL, program("a.asm", "", ""), job), 255, "this is JCL");
 }
 
 Test(command, refuses_bad_options_by_name) {
