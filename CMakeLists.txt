@@ -3,6 +3,7 @@ project(tp360 VERSION 0.1.0 LANGUAGES C)
 
 option(TP360_WERROR "Treat compiler warnings as errors" OFF)
 option(TP360_SANITIZE "Build with ASan and UBSan, and without jemalloc" OFF)
+option(TP360_RACES "Build with ThreadSanitizer, and without jemalloc" OFF)
 option(TP360_TESTS "Build the tests and the benchmarks" OFF)
 option(TP360_FUZZ "Instrument for libFuzzer and link the fuzz targets; needs clang" OFF)
 
@@ -25,6 +26,10 @@ if(TP360_SANITIZE)
   add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
+endif()
+if(TP360_RACES)
+  add_compile_options(-O1 -fsanitize=thread)
+  add_link_options(-fsanitize=thread)
 endif()
 if(TP360_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

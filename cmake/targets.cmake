@@ -13,7 +13,7 @@ function(tp360_library name)
 endfunction()
 
 function(tp360_use_allocator name)
-  if(NOT TP360_SANITIZE) # jemalloc crashes beside the sanitizers.
+  if(NOT TP360_SANITIZE AND NOT TP360_RACES) # jemalloc crashes beside the sanitizers.
     target_link_libraries(${name} PRIVATE -Wl,--push-state,--no-as-needed lib::jemalloc
                                           -Wl,--pop-state)
   endif()

@@ -11,17 +11,19 @@ enum {
 };
 
 typedef struct {
-    unread_replies *owner;
     unread_account *account;
     size_t length;
     uint8_t data[];
 } counted_frame;
 
 static void release(void *data, void *hint) {
-    (void)data;
-    counted_frame *frame = hint;
+    unread_replies *owner = hint;
+    // ZeroMQ's pipe has ordered this after the frame was filled; the load lets ThreadSanitizer see
+    // so.
+    (void)atomic_load(&owner->total_bytes);
+    counted_frame *frame = (counted_frame *)((uint8_t *)data - offsetof(counted_frame, data));
     frame->account->bytes -= frame->length;
-    frame->owner->total_bytes -= frame->length;
+    owner->total_bytes -= frame->length;
     free(frame);
 }
 
@@ -46,12 +48,12 @@ bool unread_replies_add(unread_replies *self, uint64_t peer, byte_span frame, zm
     if (!account || account->bytes > (crowded ? 0 : self->peer_limit_bytes))
         return false;
     counted_frame *copy = reallocate(NULL, sizeof *copy + frame.length);
-    *copy = (counted_frame){self, account, frame.length};
+    *copy = (counted_frame){account, frame.length};
     memcpy(copy->data, frame.data, frame.length);
     account->bytes += frame.length;
     self->total_bytes += frame.length;
-    if (zmq_msg_init_data(message, copy->data, frame.length, release, copy) == 0)
+    if (zmq_msg_init_data(message, copy->data, frame.length, release, self) == 0)
         return true;
-    release(NULL, copy);
+    release(copy->data, self);
     return false;
 }

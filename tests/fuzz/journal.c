@@ -117,7 +117,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                              memory_sync, memory_sync_folder}};
     memset(device.sizes, 0, sizeof device.sizes);
     byte_span script = {data, size};
-    journal_reader reader = {take(&script, 1) % 4, SLOT_COUNT, check_change, &reader, 0, 0};
+    journal_reader reader = {.checkpointed = take(&script, 1) % 4,
+                             .slot_count = SLOT_COUNT,
+                             .apply = check_change,
+                             .context = &reader};
     journal log;
     failure why;
     if (!journal_create(&device.methods, "data", 1, &why) ||
