@@ -104,6 +104,8 @@ code_cache *code_cache_new(storage *main_storage, engine_options options) {
     self->notes = notes;
     self->is_eager = options.eager;
     self->perf_map = is_profiled ? open_perf_map() : NULL;
+    self->name_address = options.name_address;
+    self->namer_context = options.namer_context;
     storage_observe_code(main_storage, drop_regions_touching, self);
     return self;
 }
@@ -158,8 +160,11 @@ static void enter_in_directory(code_cache *self, const region *source, uint32_t 
 
 static void name_for_perf(const code_cache *self, uint32_t address, uint32_t offset) {
     const x86_code *code = &self->context.memory.code;
-    fprintf(self->perf_map, "%" PRIxPTR " %" PRIx32 " s360_%06" PRIX32 "\n",
-            (uintptr_t)code->executable + offset, code->used - offset, address);
+    char name[32];
+    if (!self->name_address || !self->name_address(self->namer_context, address, name, sizeof name))
+        snprintf(name, sizeof name, "%06" PRIX32, address);
+    fprintf(self->perf_map, "%" PRIxPTR " %" PRIx32 " s360_%s\n",
+            (uintptr_t)code->executable + offset, code->used - offset, name);
     fflush(self->perf_map);
 }
 

@@ -27,6 +27,8 @@ typedef struct {
     uint8_t drops[STORAGE_BYTES / STORAGE_BLOCK_BYTES]; // Times that a store hit code, by block.
     region scratch;
     FILE *perf_map;
+    address_namer *name_address;
+    void *namer_context;
 } code_cache;
 
 // NULL if this host cannot run translated code.

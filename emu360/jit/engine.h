@@ -4,13 +4,20 @@
 #include "emu360/cpu/cpu.h"
 #include "emu360/cpu/storage.h"
 
+#include <stddef.h>
+
 typedef struct engine engine;
+
+// Describes a guest address for profiles, or returns false if it cannot.
+typedef bool address_namer(void *context, uint32_t address, char *name, size_t size);
 
 typedef struct {
     bool interpret;  // Never translate. Hosts other than x86-64 always interpret.
     bool strict_360; // Only the S/360 instruction set, with its alignment rules.
     bool eager;      // Translate at first sight, even where code is often replaced. For tests.
-    uint32_t code_cache_bytes; // 0 means 32 MiB. A full cache is emptied.
+    uint32_t code_cache_bytes;   // 0 means 32 MiB. A full cache is emptied.
+    address_namer *name_address; // May be NULL.
+    void *namer_context;
 } engine_options;
 
 typedef struct {

@@ -1,60 +1,10 @@
 // The instructions that translated code does by calling an operation of emu360/cpu with decoded
-// operands, and the floating-point moves, which need no call. An operation works on the frame's
-// cpu_state, and makes its own checks.
+// operands. An operation works on the frame's cpu_state, and makes its own checks.
 #include "emu360/cpu/interpreter.h"
 #include "emu360/cpu/operations.h"
 #include "emu360/jit/lowering.h"
 
 #include <assert.h>
-
-// A register's first 4 bytes are the high half of the host's little-endian word.
-static x86_operand floating_register(unsigned number, unsigned bytes) {
-    return part_of(IN_FRAME(8, cpu.fpr), 4 * number + 8 - bytes, bytes);
-}
-
-// A short operand goes to the high half of RDX, and the low half is zero.
-static void load_floating_operand(lowering *self, bool is_short) {
-    if (self->fields->length == 2) {
-        EMIT(self->code, MOV, reg64(RDX), floating_register(self->fields->r2, 8));
-        return;
-    }
-    unsigned bytes = is_short ? 4 : 8;
-    load_unsigned(self, RDX, storage_operand(self, bytes, RAX), bytes);
-    if (is_short)
-        EMIT(self->code, SHL, reg64(RDX), imm(32));
-}
-
-bool lower_floating_move(lowering *self) {
-    x86_code *code = self->code;
-    x86_operand first = floating_register(self->fields->r1, 8);
-    unsigned bytes = node_info(self->node)->alignment;
-    switch (self->fields->operation) {
-    case OP_LD:
-    case OP_LDR:
-        load_floating_operand(self, false);
-        EMIT(code, MOV, first, reg64(RDX));
-        return true;
-    case OP_LE:
-    case OP_LER: // The whole word is stored, so that the next load of it need not wait.
-        load_floating_operand(self, true);
-        EMIT(code, MOV, reg32(RCX), sized(first, 4));
-        EMIT(code, XOR, reg64(RCX), reg64(RDX));
-        EMIT(code, MOV, reg32(RDX), reg32(RDX));
-        EMIT(code, XOR, reg64(RCX), reg64(RDX));
-        EMIT(code, MOV, first, reg64(RCX));
-        return true;
-    case OP_STD:
-    case OP_STE: {
-        x86_operand field = storage_operand(self, bytes, RAX);
-        check_store(self, field, bytes);
-        EMIT(code, MOV, reg(bytes, RCX), floating_register(self->fields->r1, bytes));
-        EMIT(code, MOVBE, field, reg(bytes, RCX));
-        return true;
-    }
-    default:
-        return false;
-    }
-}
 
 // Those that the operation may use, and those whose homes the call may change.
 static unsigned registers_to_save(const lowering *self) {

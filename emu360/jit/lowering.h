@@ -51,6 +51,7 @@ typedef struct {
     int debt;
     const flag_meaning *flags; // What the host's flags say of the condition code, or NULL.
     x86_label *hand_over;      // The node's way to the interpreter, once it has one.
+    x86_label declined;        // The way from its shortcut to its call.
 
     x86_label labels[REGION_MAX_NODES];
     int label_debts[REGION_MAX_NODES];
@@ -134,6 +135,19 @@ void compare_unsigned(lowering *self, x86_operand first, x86_operand second);
 // Returns the host condition for a branch mask. It may change RDX.
 x86_condition test_condition(lowering *self, unsigned mask);
 
+// ---- shortcut.c
+
+// Borrows R8 to R11. From here on, guest registers may not be read and nothing may hand over.
+void shortcut_begin(lowering *self);
+void decline_if(lowering *self, x86_condition condition);
+// Gives them back, and adds the call if it is needed. Returns true: the instruction is lowered.
+bool shortcut_end(lowering *self);
+
+// ---- lower_floating.c
+
+// Loads the second operand into RDX. A short one is in the high half.
+void load_floating_operand(lowering *self, bool is_short_operand);
+
 // ---- Each of these lowers the present instruction, or returns false if it is not of its kind.
 
 bool lower_branch(lowering *self);
@@ -141,5 +155,6 @@ bool lower_fixed_point(lowering *self);
 bool lower_bytes(lowering *self);
 bool lower_fields(lowering *self);
 bool lower_scans(lowering *self);
-bool lower_floating_move(lowering *self);
+bool lower_floating(lowering *self);
+bool lower_decimal(lowering *self);
 bool lower_call(lowering *self);

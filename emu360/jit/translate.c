@@ -64,8 +64,8 @@ static void lower_instruction(lowering *self) {
         check_patched_bytes(self, node->subject_address, node->fields.length);
     check_alignment(self);
     bool is_lowered = lower_branch(self) || lower_fixed_point(self) || lower_bytes(self) ||
-                      lower_fields(self) || lower_scans(self) || lower_floating_move(self) ||
-                      lower_call(self);
+                      lower_fields(self) || lower_scans(self) || lower_floating(self) ||
+                      lower_decimal(self) || lower_call(self);
     assert(is_lowered);
 }
 

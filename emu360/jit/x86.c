@@ -12,7 +12,15 @@ bool x86_host_is_suitable(void) {
     unsigned eax, ebx, ecx, edx;
     return __get_cpuid(1, &eax, &ebx, &ecx, &edx) && (ecx & wanted) == wanted;
 }
+
+bool x86_host_has_bmi2(void) {
+    return __builtin_cpu_supports("bmi2");
+}
 #else
+bool x86_host_has_bmi2(void) {
+    return false;
+}
+
 bool x86_host_is_suitable(void) {
     return false;
 }

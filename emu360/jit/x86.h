@@ -122,3 +122,5 @@ const void *x86_data(x86_code *code, const void *data, uint32_t length);
 
 // Whether this processor has every instruction that the translator uses.
 bool x86_host_is_suitable(void);
+// Shortcuts need BMI2, and LZCNT, which every processor with BMI2 has.
+bool x86_host_has_bmi2(void);
