@@ -50,6 +50,13 @@ void supervisor_set_svc(supervisor *self, uint8_t number, svc_handler handler, v
     self->services[number] = (svc_entry){handler, context, SERVICE_INSTRUCTIONS};
 }
 
+static bool name_running_code(void *context, uint32_t address, char *name, size_t size) {
+    const supervisor *self = context;
+    module_place place;
+    return self->running && step_locate(self->running->step, address, &place) &&
+           snprintf(name, size, "%s+%X", place.module->name, place.offset) > 0;
+}
+
 supervisor *supervisor_new(const supervisor_options *options) {
     supervisor *self = allocate(sizeof *self);
     self->options = *options;
@@ -59,7 +66,9 @@ supervisor *supervisor_new(const supervisor_options *options) {
         self->options.roll_out_folder = copy_text(options->roll_out_folder);
     self->storage = storage_new();
     self->bytes = storage_bytes(self->storage);
-    self->engine = engine_new(self->storage, options->engine);
+    self->options.engine.name_address = name_running_code;
+    self->options.engine.namer_context = self;
+    self->engine = engine_new(self->storage, self->options.engine);
 
     list *lists[] = {&self->blocked,         &self->borrowers, &self->storage_waiters,
                      &self->shared_programs, &self->copies,    &self->operator_requests,

@@ -21,6 +21,22 @@ Test(examples, give_what_the_guide_shows_on_both_engines) {
     }
 }
 
+#ifdef __x86_64__
+Test(examples, are_named_in_the_perf_map) {
+    setenv("TP360_PERF_MAP", "1", true);
+    process program = process_start(ARGUMENTS(tp360, "run", (EXAMPLE("sum.asm"))), "1\n");
+    char path[64];
+    snprintf(path, sizeof path, "/tmp/perf-%ld.map", (long)program.id);
+    cr_assert_eq(process_finish(&program, 0).status, 0);
+    buffer map = {0};
+    failure why;
+    cr_assert(file_read(path, SIZE_MAX, &map, &why));
+    unlink(path);
+    cr_expect(strstr(buffer_text(&map), " s360_SUM+0\n"));
+    buffer_free(&map);
+}
+#endif
+
 Test(examples, are_the_programs_in_the_guide) {
     static const char *const files[] = {EXAMPLE("hello.asm"), EXAMPLE("sum.asm"),
                                         EXAMPLE("fares.asm")};
