@@ -25,8 +25,8 @@ record_format stored_format_merge(record_format format, const dd_statement *dd);
 // Any record_file may be asked. While it needs no transfer, the next record or block can be read
 // or written without waiting for the disk. A transfer that fails makes that read or write fail.
 bool records_are_stored(const record_file *self);
-bool records_need_transfer(const record_file *self);
-void records_transfer(record_file *self);
+bool records_need_transfer(const record_file *file);
+void records_transfer(record_file *file);
 
 // The system completion code for a write that has failed: X'722' or X'B37'.
 uint32_t records_write_failure_code(const record_file *self);

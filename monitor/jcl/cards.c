@@ -83,8 +83,8 @@ static statement_verb verb_of(const char *word, size_t length) {
         [VERB_INCLUDE] = "INCLUDE",
         [VERB_JCLLIB] = "JCLLIB",
         [VERB_IGNORED] = "OUTPUT EXPORT SCHEDULE NOTIFY",
-        [VERB_COMMAND] = "COMMAND DISPLAY D CANCEL C HOLD H RELEASE A RESET E START S STOP P "
-                         "REPLY R MODIFY F MOUNT M UNLOAD U VARY V LOG L",
+        [VERB_COMMAND] = ("COMMAND DISPLAY D CANCEL C HOLD H RELEASE A RESET E START S STOP P "
+                          "REPLY R MODIFY F MOUNT M UNLOAD U VARY V LOG L"),
     };
     char upper[NAME_BYTES + 1] = {0};
     for (size_t at = 0; length <= NAME_BYTES && at < length; at++)

@@ -35,8 +35,8 @@ static operand make_operand(reader *self, const char *start, const char *end) {
 }
 
 static bool split_range(reader *self, const char *at, const char *end, operand_list *list) {
-    *list = (operand_list){0};
     size_t capacity = 0;
+    *list = (operand_list){jcl_grow(self, NULL, 0, &capacity, sizeof *list->items), 0};
     for (bool more = at < end; more; at++) {
         const char *stop = item_end(at, end);
         if (!stop) {

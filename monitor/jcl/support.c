@@ -50,6 +50,8 @@ void jcl_free_memory(reader *self) {
 
 static uint32_t line_of_word(const statement *about, const char *word) {
     uint32_t line = about->line;
+    if (!about->cards.length)
+        return line;
     const char *at = (const char *)about->cards.data, *end = at + about->cards.length;
     size_t length = word ? strlen(word) : 0;
     bool in_comment = false;

@@ -37,6 +37,7 @@ typedef struct submission {
 
 jcl_stream *reader_interpret(const data_catalog *catalog, byte_span cards, const job_record *of) {
     return jcl_read(cards, &(jcl_options){.first_line = of->first_line,
+                                          .user = of->owner,
                                           .libraries = catalog_libraries(catalog)});
 }
 

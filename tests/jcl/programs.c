@@ -64,9 +64,8 @@ Test(programs, come_from_libraries) {
     EXPECT_IN(expect_job(JOB "//JOBLIB DD DSN=NO.LOAD,DISP=SHR\n// EXEC PGM=X\n", "JCL").log,
               "JOBLIB - DATA SET NOT FOUND");
     cr_assert_eq(DATASET("get", "MY.LOAD(SUB)", scratch_path("SUB.mod")).status, 0);
-    cr_expect_str_eq(
-        process_run(ARGUMENTS(PROGRAM("tp360"), "run", scratch_path("SUB.mod")), NULL).out,
-        "SUB V1\n");
+    cr_expect_str_eq(process_run(ARGUMENTS(tp360_path, "run", scratch_path("SUB.mod")), NULL).out,
+                     "SUB V1\n");
     cr_assert_eq(DATASET("put", scratch_path("SUB.mod"), "SYS2.LINKLIB(RENAMED)").status, 0);
     expect_job(JOB "// EXEC PGM=RENAMED\n", "0");
 }

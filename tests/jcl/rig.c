@@ -9,6 +9,8 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+const char tp360_path[] = PROGRAM("tp360");
+
 typedef struct {
     host_worker worker; // First, so that its address is that of the whole.
     workers *threads;

@@ -30,6 +30,7 @@ typedef struct {
     uint64_t own_transfer_bytes; // Read and written by the supervisor's thread while programs ran.
 } job_report;
 
+extern const char tp360_path[];
 const char *data_folder(void);
 job_report run_job_with(const char *deck, rig_options options);
 job_report run_job(const char *deck);
@@ -40,4 +41,4 @@ job_report expect_job(const char *deck, const char *codes);
 const char *keep_text(buffer *text);
 // `tp360 dataset` on the data folder.
 #define DATASET(...)                                                                               \
-    process_run(ARGUMENTS(PROGRAM("tp360"), "dataset", "--data", data_folder(), __VA_ARGS__), NULL)
+    process_run(ARGUMENTS(tp360_path, "dataset", "--data", data_folder(), __VA_ARGS__), NULL)
