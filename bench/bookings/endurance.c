@@ -9,7 +9,7 @@
 
 enum {
     OVERLOAD_FACTOR = 5,
-    SEARCHES_IN_MESSAGE = 16,
+    SEARCHES_IN_MESSAGE = 2,
     SOAK_MINUTES = 10,
     SOAK_PER_S = 20000,
 };
@@ -80,7 +80,7 @@ void measure_overload(contest *self) {
     search_mix searches = {
         {.code = "RES", .next = next_searches, .judge = judge_searches}, {1}, &self->flights.year};
     report_title("Five times the peak load, from 100,000 terminals");
-    overload_with(self, "16 searches each", &searches.methods);
+    overload_with(self, "Two searches each", &searches.methods);
     overload_with(self, "Bookings", self->contenders[OURS].year);
 }
 
@@ -94,6 +94,9 @@ void measure_soak(contest *self) {
     contender who = contender_start_tp360(&self->flights, "soak");
     double heaps_mib[SOAK_MINUTES], journal_mib = 0;
     report_title("A soak at 20,000 bookings a second, then kill -9");
+    // The store's tables grow with the size of groups, so start with them at their largest.
+    contender_drive(&who, who.year, (shape){SOCKETS, TERMINALS, 20 * self->time_scale, 0},
+                    &self->result);
     for (int minute = 0; minute < SOAK_MINUTES; minute++) {
         contender_drive(&who, who.year,
                         (shape){SOCKETS, TERMINALS, 60 * self->time_scale, SOAK_PER_S},

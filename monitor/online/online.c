@@ -14,6 +14,9 @@
 enum {
     OUTBOX_LIMIT_BYTES = 32 << 20,
     STARTS_PER_TURN = 256,
+    // A turn of costly transactions is cut short, or their replies would wait for all of it.
+    STARTS_BETWEEN_CLOCKS = 8,
+    LONGEST_TURN_MS = 2,
     DISPATCH_INSTRUCTIONS = 200000,
     LOWEST_ON_LINE_PRIORITY = 8,
     SLOW_LOG_PAUSE_MS = 100,
@@ -152,6 +155,14 @@ static bool may_start(const online *self) {
            store_has_room(self->options.master);
 }
 
+static bool turn_is_over(const online *self, unsigned started) {
+    time_source *time = self->options.time;
+    if (!started || started % STARTS_BETWEEN_CLOCKS)
+        return false;
+    return started == STARTS_PER_TURN ||
+           time->monotonic_ns(time) - self->now_ns > LONGEST_TURN_MS * NS_PER_MS;
+}
+
 // Each task is dispatched as soon as it is attached, so that the next one reuses its storage while
 // that is in the cache. Once a task outlasts a dispatch the rest are attached together instead, or
 // each would wait for a turn of that task. Returns whether there was on-line work.
@@ -160,7 +171,8 @@ static bool run_transactions(online *self) {
     bool ready = false;
     unsigned started = 0;
     for (transaction *next;
-         started < STARTS_PER_TURN && may_start(self) && (next = take_startable(self)); started++) {
+         !turn_is_over(self, started) && may_start(self) && (next = take_startable(self));
+         started++) {
         transaction_start(next);
         if (!ready)
             ready =
