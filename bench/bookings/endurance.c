@@ -94,9 +94,6 @@ void measure_soak(contest *self) {
     contender who = contender_start_tp360(&self->flights, "soak");
     double heaps_mib[SOAK_MINUTES], journal_mib = 0;
     report_title("A soak at 20,000 bookings a second, then kill -9");
-    // The store's tables grow with the size of groups, so start with them at their largest.
-    contender_drive(&who, who.year, (shape){SOCKETS, TERMINALS, 20 * self->time_scale, 0},
-                    &self->result);
     for (int minute = 0; minute < SOAK_MINUTES; minute++) {
         contender_drive(&who, who.year,
                         (shape){SOCKETS, TERMINALS, 60 * self->time_scale, SOAK_PER_S},
