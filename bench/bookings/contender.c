@@ -5,9 +5,9 @@
 #include "emu360/base/clock.h"
 #include "loadgen/entries.h"
 #include "loadgen/mixes.h"
+#include "tests/support/port.h"
 #include "tests/support/service.h"
 
-#include <arpa/inet.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -79,17 +79,6 @@ contender contender_start_echo(const schedule *flights) {
     return self;
 }
 
-static unsigned free_port(void) {
-    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    socklen_t size = sizeof address;
-    int probe = socket(AF_INET, SOCK_STREAM, 0);
-    report_require(bind(probe, (struct sockaddr *)&address, size) == 0 &&
-                       getsockname(probe, (struct sockaddr *)&address, &size) == 0,
-                   "no free port");
-    close(probe);
-    return ntohs(address.sin_port);
-}
-
 static void *await_peer(contender *self) {
     bool is_installed = !self->peer->install;
     for (uint64_t end_ns = monotonic_ns() + WAIT_MS * NS_PER_MS; monotonic_ns() < end_ns;) {
@@ -106,7 +95,7 @@ static void *await_peer(contender *self) {
 
 contender contender_start_peer(const schedule *flights, const peer *which) {
     contender self = {.name = which->name, .peer = which};
-    snprintf(self.endpoint, sizeof self.endpoint, "%u", free_port());
+    snprintf(self.endpoint, sizeof self.endpoint, "%u", reserve_port());
     self.server = which->start(self.endpoint);
     void *connection = await_peer(&self);
     buffer batch = {0};

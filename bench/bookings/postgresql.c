@@ -1,20 +1,16 @@
 // PostgreSQL, spoken to in its extended protocol. Statements are prepared on connecting, and each
 // call is a Bind, an Execute and a Sync, so it is a transaction of its own.
+#include "tests/support/postgresql.h"
 #include "bench/bookings/peer.h"
 #include "bench/support/report.h"
-#include "emu360/base/memory.h"
 
-#include <glob.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     PROTOCOL_VERSION = 3 << 16,
     FORMAT_BINARY = 1,
     HEADER_BYTES = 5,
-    NOBODY = 65534,
 };
 
 static void put16(buffer *out, uint16_t value) {
@@ -50,7 +46,7 @@ static void prepare(buffer *out, const char *name, const char *statement) {
 }
 
 static void greet(buffer *out) {
-    static const char settings[] = "user\0agent\0database\0postgres\0";
+    static const char settings[] = "user\0agent\0database\0peer\0";
     size_t start = begin_message(out, 0);
     put32(out, PROTOCOL_VERSION);
     buffer_append(out, settings, sizeof settings);
@@ -119,49 +115,28 @@ static size_t greeting_length(byte_span in) {
     return second ? first + second : 0;
 }
 
-// Debian keeps the server's programs off the path.
-static char *program_path(const char *name) {
-    glob_t found;
-    bool is_found = glob("/usr/lib/postgresql/*/bin/initdb", 0, NULL, &found) == 0;
-    const char *newest = is_found ? found.gl_pathv[found.gl_pathc - 1] : "initdb";
-    char *path = format_text("%.*s%s", (int)(strlen(newest) - strlen("initdb")), newest, name);
-    globfree(&found);
-    return path;
-}
+// A plan made while a table is still small must not scan it. Text is fastest with no encoding.
+static const char make_database[] = "CREATE DATABASE peer ENCODING 'SQL_ASCII' TEMPLATE template0;"
+                                    "ALTER DATABASE peer SET plan_cache_mode = force_generic_plan;"
+                                    "ALTER DATABASE peer SET enable_seqscan = off;"
+                                    "ALTER DATABASE peer SET work_mem = '64MB';";
 
-// The server refuses to run as root, so root runs it as nobody.
-#define AS_NOBODY "setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "--pdeathsig=QUIT"
-#define UNPRIVILEGED(...) (geteuid() ? ARGUMENTS(__VA_ARGS__) : ARGUMENTS(AS_NOBODY, __VA_ARGS__))
-
+// The server's folder is removed when the benchmark ends.
 static process start(const char *port) {
-    const char *folder = scratch_path("postgresql");
-    mkdir(folder, 0700);
-    report_require(geteuid() ||
-                       (chown(folder, NOBODY, NOBODY) == 0 && chmod(scratch_path(""), 0711) == 0),
-                   "cannot give %s to the user nobody", folder);
-    char *initdb = program_path("initdb"), *postgres = program_path("postgres");
-    process_result made = process_run(
-        UNPRIVILEGED(initdb, "--no-sync", "--auth=trust", "--locale=C", "--username=owner", folder),
-        NULL);
-    report_require(made.status == 0, "initdb: %s", made.err);
-    // A plan made while a table is still small must not scan it.
-    process server = process_start(
-        UNPRIVILEGED(postgres, "-D", folder, "-p", port, "--listen_addresses=127.0.0.1",
-                     "--unix_socket_directories=", "--fsync=on", "--synchronous_commit=on",
-                     "--max_connections=300", "--shared_buffers=1GB", "--wal_buffers=64MB",
-                     "--max_wal_size=4GB", "--wal_level=minimal", "--max_wal_senders=0",
-                     "--jit=off", "--work_mem=64MB", "--plan_cache_mode=force_generic_plan",
-                     "--enable_seqscan=off", "--update_process_title=off"),
-        NULL);
-    free(initdb);
-    free(postgres);
-    return server;
+    postgresql *server = postgresql_new_at(
+        (unsigned)strtoul(port, NULL, 10),
+        ARGUMENTS("fsync=on", "synchronous_commit=on", "max_connections=300", "shared_buffers=1GB",
+                  "wal_buffers=64MB", "max_wal_size=4GB", "wal_level=minimal", "max_wal_senders=0",
+                  "jit=off", "update_process_title=off", "dynamic_shared_memory_type=posix"));
+    process_result made = postgresql_run(postgresql_url(server), make_database);
+    report_require(made.status == 0, "PostgreSQL: %s", made.err);
+    return *postgresql_process(server);
 }
 
 static bool install(const char *port) {
     return process_run(ARGUMENTS("psql", "-X", "-1", "-h", "127.0.0.1", "-p", port, "-U", "owner",
                                  "-v", "ON_ERROR_STOP=1", "-f", PEER_SOURCE("postgresql.sql"),
-                                 "postgres"),
+                                 "peer"),
                        NULL)
                .status == 0;
 }

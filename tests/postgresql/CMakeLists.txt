@@ -1,0 +1,1 @@
+tp360_tests(postgresql base)
