@@ -1,366 +1,16 @@
-// The embedded store: a journal and two tables in memory, in front of the master file.
-//
-// A commit goes into the open group and the active table. When the active generation is large
-// enough it ends, the tables change places, and the one that has just been frozen is checkpointed:
-//
-//     CLEAN --generation ends--> ENDING --its last group is durable--> WRITING --> CLEAN
-//
-// Invariants, beside those of journal.c:
-//
-// 1. A key's value is the first found in the active table, the frozen table and the base view.
-// 2. The steps of a checkpoint commit one by one, so a snapshot is made only in state CLEAN. The
-//    base view may show part of a checkpoint, after a crash; the frozen table then covers that
-//    part.
-// 3. In state CLEAN the frozen table agrees with the base view, and serves as a cache of it.
-// 4. The journal thread owns `log` and `syncing` while it is busy, and the checkpoint thread owns
-//    `progress` while it is. They share nothing else that changes, so there are no locks.
-// 5. `durable` rises only when a group has been synced, and never after a failure.
-#include "monitor/store/store.h"
+// The calls of store.h, passed on to the kind of store that is open.
+#include "monitor/store/methods.h"
 
-#include "emu360/base/memory.h"
-#include "monitor/store/browse.h"
-#include "monitor/store/checkpoint.h"
-#include "monitor/store/folder.h"
-#include "monitor/store/journal.h"
-#include "monitor/store/worker.h"
+#include "monitor/store/keys.h"
 
 #include <assert.h>
-#include <errno.h>
-#include <stdlib.h>
-#include <sys/random.h>
-#include <unistd.h>
+#include <poll.h>
 
 enum {
-    DEFAULT_CHECKPOINT_BYTES = 128 << 20,
-    STEPS_PER_GENERATION = 32,
-    OPEN_GROUP_LIMIT_BYTES = 16 << 20,
-    // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
-    // close an empty group is written after it.
-    SEAL_AFTER_MS = 200,
-    SPACE_RETRY_MS = 200,
-    // Low, but not so low that a busy service starves the checkpoint and then has to wait for it.
-    CHECKPOINT_NICENESS = 5,
+    LONGEST_SLEEP_MS = 100
 };
 
-typedef enum {
-    CLEAN,
-    ENDING,
-    WRITING,
-} frozen_state;
-
-struct store_snapshot {
-    store *owner;
-    uint64_t generation; // It is ready once this one is checkpointed.
-    view *contents;
-    size_t index;
-};
-
-typedef struct {
-    worker thread;
-    bool succeeded, lacked_space;
-    failure why;
-    // The dispatcher's own: the job is being tried again, and why.
-    bool stalled;
-    failure stall;
-} background_job;
-
-struct store {
-    bool failed, waits_for_space;
-    size_t file_count;
-    file_slot slots[STORE_FILE_LIMIT];
-    table *active, *frozen;
-    frozen_state state;
-    view *base;
-    master *file;
-
-    journal_group open;
-    store_position committed, wanted, started, durable;
-    uint64_t generation;       // The active one.
-    uint64_t generation_bytes; // Its length in the journal, without the open group.
-    size_t checkpoint_bytes, room_bytes;
-    browser browsing;
-
-    doorbell bell;
-    background_job journal_job, checkpoint_job;
-    journal log;
-    journal_group syncing;
-    checkpoint *progress;
-
-    store_snapshot *snapshots[SNAPSHOT_LIMIT];
-    size_t waiting_snapshots;
-    int lock;
-    failure why;
-};
-
-static void stop(store *self, const failure *why) {
-    if (self->failed)
-        return;
-    self->failed = true;
-    self->why = *why;
-    doorbell_ring(&self->bell);
-}
-
-const char *store_failure(const store *self) {
-    return self->failed ? self->why.text : NULL;
-}
-
-static file_slot slot_of(const store *self, store_file file) {
-    assert(file < self->file_count);
-    return self->slots[file];
-}
-
-// For reads, which put their reason straight into `why`.
-static store_result noted(store *self, store_result result) {
-    if (result == STORE_FAILED)
-        stop(self, &self->why);
-    return result;
-}
-
-store_result store_get(store *self, store_file file, byte_span key, byte_span *value) {
-    if (self->failed)
-        return STORE_FAILED;
-    if (key.length == 0 || key.length > STORE_KEY_LIMIT_BYTES)
-        return STORE_NOT_FOUND;
-    file_slot slot = slot_of(self, file);
-    const entry *found = table_find(self->active, self->frozen, slot, key);
-    if (!found)
-        return noted(self, view_get(self->base, slot, key, value, &self->why));
-    if (found->deleted)
-        return STORE_NOT_FOUND;
-    *value = entry_value(found);
-    return STORE_FOUND;
-}
-
-store_result store_seek(store *self, store_file file, byte_span key, bool inclusive,
-                        store_record *found) {
-    assert(key.length <= STORE_KEY_LIMIT_BYTES);
-    if (self->failed)
-        return STORE_FAILED;
-    layers source = {{self->active, self->state == CLEAN ? NULL : self->frozen}, self->base};
-    return noted(self, browser_seek(&self->browsing, &source, slot_of(self, file), key, inclusive,
-                                    found, &self->why));
-}
-
-store_position store_commit(store *self, const store_change *changes, size_t count) {
-    for (size_t at = 0; at < count && !self->failed; at++) {
-        store_change copy = group_add(&self->open, slot_of(self, changes[at].file), &changes[at]);
-        table_apply(self->active, &copy);
-        browser_note_change(&self->browsing, &copy);
-    }
-    return ++self->committed;
-}
-
-store_position store_committed(const store *self) {
-    return self->committed;
-}
-
-store_position store_durable(const store *self) {
-    return self->durable;
-}
-
-int store_event_descriptor(const store *self) {
-    return self->bell.descriptor;
-}
-
-// The active generation's size on disk or in memory, whichever is more.
-static uint64_t active_bytes(const store *self) {
-    uint64_t on_disk = self->generation_bytes + self->open.body_bytes;
-    return on_disk > table_bytes(self->active) ? on_disk : table_bytes(self->active);
-}
-
-bool store_has_room(const store *self) {
-    return self->open.body_bytes < OPEN_GROUP_LIMIT_BYTES &&
-           active_bytes(self) < self->room_bytes && !self->journal_job.stalled;
-}
-
-const char *store_stall(const store *self) {
-    if (self->journal_job.stalled)
-        return self->journal_job.stall.text;
-    return self->checkpoint_job.stalled && !store_has_room(self) ? self->checkpoint_job.stall.text
-                                                                 : NULL;
-}
-
-// Room is given out as the checkpoint advances, so that a service which outruns it meets many
-// short waits and not one long one.
-static void set_room(store *self, double progress) {
-    self->room_bytes = (size_t)((double)self->checkpoint_bytes * (0.75 + 0.75 * progress)) + 1;
-}
-
-static bool generation_should_end(const store *self) {
-    bool snapshot_waits = self->waiting_snapshots && table_bytes(self->active);
-    return self->state == CLEAN && (snapshot_waits || active_bytes(self) >= self->checkpoint_bytes);
-}
-
-static void freeze(store *self) {
-    table *emptied = self->frozen;
-    table_clear(emptied);
-    self->frozen = self->active;
-    self->active = emptied;
-    self->state = ENDING;
-    self->generation++;
-    self->generation_bytes = 0;
-    set_room(self, 0);
-    browser_lose_place(&self->browsing);
-}
-
-static void start_group(store *self, bool ends_generation) {
-    journal_group emptied = self->syncing;
-    self->syncing = self->open;
-    self->open = emptied;
-    self->syncing.ends_generation = ends_generation;
-    self->started = self->committed;
-    self->generation_bytes += whole_blocks(GROUP_HEADER_BYTES + self->syncing.body_bytes);
-    worker_start(&self->journal_job.thread, self->syncing.body_bytes ? SEAL_AFTER_MS : 0);
-    if (ends_generation)
-        freeze(self);
-}
-
-static void start_group_if_due(store *self) {
-    if (self->failed || self->journal_job.thread.busy)
-        return;
-    bool ends_generation = generation_should_end(self);
-    if (ends_generation || self->wanted > self->started ||
-        self->open.body_bytes >= OPEN_GROUP_LIMIT_BYTES ||
-        worker_went_quiet(&self->journal_job.thread))
-        start_group(self, ends_generation);
-}
-
-void store_flush(store *self) {
-    self->wanted = self->committed;
-    start_group_if_due(self);
-}
-
-static void pause_if_stalled(const background_job *job) {
-    if (job->stalled)
-        usleep(SPACE_RETRY_MS * 1000);
-}
-
-static void write_group(void *context) {
-    store *self = context;
-    background_job *job = &self->journal_job;
-    pause_if_stalled(job);
-    job->succeeded = journal_write(&self->log, &self->syncing, &job->why);
-    job->lacked_space = self->log.lacked_space;
-}
-
-static void write_checkpoint_step(void *context) {
-    store *self = context;
-    background_job *job = &self->checkpoint_job;
-    pause_if_stalled(job);
-    job->succeeded = checkpoint_step(self->progress, &job->lacked_space, &job->why);
-}
-
-// Whether the store goes on from the job that has just been collected. If not, the store has
-// stopped, or the job has been started again.
-static bool survives(store *self, background_job *job) {
-    job->stalled = !job->succeeded && job->lacked_space && self->waits_for_space && !self->failed;
-    if (job->stalled) {
-        job->stall = job->why;
-        worker_start(&job->thread, job->thread.quiet_ms);
-    } else if (!job->succeeded) {
-        stop(self, &job->why);
-    }
-    return job->succeeded && !self->failed;
-}
-
-static void start_checkpoint(store *self) {
-    self->state = WRITING;
-    checkpoint_begin(self->progress, self->file, self->frozen);
-    worker_start(&self->checkpoint_job.thread, 0);
-}
-
-static void finish_group(store *self) {
-    if (!survives(self, &self->journal_job))
-        return;
-    self->durable = self->started;
-    if (self->state == ENDING)
-        start_checkpoint(self);
-}
-
-static void finish_checkpoint_step(store *self) {
-    if (!survives(self, &self->checkpoint_job))
-        return;
-    set_room(self, checkpoint_progress(self->progress));
-    if (!checkpoint_is_complete(self->progress)) {
-        worker_start(&self->checkpoint_job.thread, 0);
-        return;
-    }
-    checkpoint_adopt(self->progress, self->file);
-    self->state = CLEAN;
-    browser_lose_place(&self->browsing);
-    view_destroy(self->base);
-    self->base = view_new(self->file, &self->why);
-    if (!self->base)
-        stop(self, &self->why);
-}
-
-static void ready_snapshots(store *self) {
-    for (size_t at = 0; at < SNAPSHOT_LIMIT && !self->failed; at++) {
-        store_snapshot *snapshot = self->snapshots[at];
-        if (!snapshot || snapshot->contents || snapshot->generation > self->file->checkpointed)
-            continue;
-        snapshot->contents = view_new(self->file, &self->why);
-        if (snapshot->contents)
-            self->waiting_snapshots--;
-        else
-            stop(self, &self->why);
-    }
-}
-
-void store_poll(store *self) {
-    doorbell_answer(&self->bell);
-    if (worker_collect(&self->journal_job.thread))
-        finish_group(self);
-    if (worker_collect(&self->checkpoint_job.thread))
-        finish_checkpoint_step(self);
-    if (self->waiting_snapshots && self->state == CLEAN)
-        ready_snapshots(self);
-    start_group_if_due(self);
-}
-
-store_snapshot *store_snapshot_new(store *self) {
-    size_t index = 0;
-    while (index < SNAPSHOT_LIMIT && self->snapshots[index])
-        index++;
-    if (index == SNAPSHOT_LIMIT)
-        return NULL;
-    store_snapshot *snapshot = allocate(sizeof *snapshot);
-    *snapshot = (store_snapshot){
-        .owner = self,
-        .generation = table_bytes(self->active) ? self->generation : self->generation - 1,
-        .index = index,
-    };
-    self->snapshots[index] = snapshot;
-    self->waiting_snapshots++;
-    doorbell_ring(&self->bell);
-    return snapshot;
-}
-
-bool store_snapshot_ready(const store_snapshot *self) {
-    return self->contents || self->owner->failed;
-}
-
-store_result store_snapshot_seek(store_snapshot *self, store_file file, byte_span key,
-                                 bool inclusive, store_record *found) {
-    assert(store_snapshot_ready(self) && key.length <= STORE_KEY_LIMIT_BYTES);
-    store *owner = self->owner;
-    if (owner->failed)
-        return STORE_FAILED;
-    return noted(
-        owner, view_seek(self->contents, slot_of(owner, file), key, inclusive, found, &owner->why));
-}
-
-void store_snapshot_destroy(store_snapshot *self) {
-    if (!self)
-        return;
-    if (!self->contents)
-        self->owner->waiting_snapshots--;
-    self->owner->snapshots[self->index] = NULL;
-    view_destroy(self->contents);
-    free(self);
-}
-
-static bool check_names(const store_options *options, failure *why) {
+bool store_check_names(const store_options *options, failure *why) {
     if (options->file_count > STORE_FILE_LIMIT)
         return fail(why, "%zu files are named, and the limit is %d", options->file_count,
                     STORE_FILE_LIMIT);
@@ -376,130 +26,162 @@ static bool check_names(const store_options *options, failure *why) {
     return true;
 }
 
-// The master file comes last: once it is there, so is the journal.
-static bool create_files(disk *device, const char *folder, failure *why) {
-    uint64_t identity;
-    if (getentropy(&identity, sizeof identity) != 0)
-        return fail(why, "cannot get random bytes: %s", strerror(errno));
-    return journal_create(device, folder, identity, why) &&
-           master_create(device, folder, identity, why);
-}
-
-static bool open_files(store *self, disk *device, const char *folder, failure *why) {
-    if (!folder_make(device, folder, why))
-        return false;
-    self->lock = folder_lock(folder, why);
-    if (self->lock < 0 || (master_is_absent(folder) && !create_files(device, folder, why)) ||
-        !folder_sync(device, folder, why))
-        return false;
-    self->file = master_open(device, folder, DISK_UPDATE, why);
-    return self->file &&
-           journal_open(&self->log, device, folder, self->file->identity, DISK_UPDATE, why);
-}
-
-static void replay_change(void *context, uint64_t generation, const store_change *change) {
-    store *self = context;
-    if (generation > self->generation)
-        freeze(self);
-    table_apply(self->active, change);
-}
-
-// Only rebuilds the tables. A checkpoint that is owed runs in the background, as any other does.
-static bool recover(store *self, const store_options *options, failure *why) {
-    self->active = table_new(self->file->identity);
-    self->frozen = table_new(self->file->identity);
-    self->generation = self->file->checkpointed + 1;
-    set_room(self, 1);
-    journal_reader reader = {.checkpointed = self->file->checkpointed,
-                             .slot_count = self->file->file_count,
-                             .apply = replay_change,
-                             .context = self};
-    if (!journal_replay(&self->log, &reader, why) ||
-        !master_find_files(self->file, options->file_names, options->file_count, self->slots,
-                           why) ||
-        !journal_seal(&self->log, why))
-        return false;
-    if (self->log.generation > self->generation)
-        freeze(self);
-    self->generation_bytes = self->log.offset - DISK_BLOCK_BYTES;
-    self->base = view_new(self->file, why);
-    return self->base != NULL;
-}
-
-static bool start_threads(store *self, disk *device, failure *why) {
-    worker common = {.context = self, .bell = &self->bell, .device = device};
-    worker *writer = &self->journal_job.thread, *checkpointer = &self->checkpoint_job.thread;
-    *writer = *checkpointer = common;
-    writer->name = "journal";
-    writer->job = write_group;
-    checkpointer->name = "checkpoint";
-    checkpointer->job = write_checkpoint_step;
-    checkpointer->niceness = CHECKPOINT_NICENESS;
-    return doorbell_open(&self->bell, why) && worker_open(writer, why) &&
-           worker_open(checkpointer, why);
-}
-
-static void destroy(store *self) {
-    worker_close(&self->journal_job.thread);
-    worker_close(&self->checkpoint_job.thread);
-    doorbell_close(&self->bell);
-    for (size_t at = 0; at < SNAPSHOT_LIMIT; at++)
-        store_snapshot_destroy(self->snapshots[at]);
-    checkpoint_destroy(self->progress);
-    browser_free(&self->browsing);
-    view_destroy(self->base);
-    master_close(self->file);
-    journal_close(&self->log);
-    table_destroy(self->active);
-    table_destroy(self->frozen);
-    free(self->open.memory.data);
-    free(self->syncing.memory.data);
-    if (self->lock >= 0)
-        close(self->lock);
-    free(self);
-}
-
-store *store_open_on(disk *device, const store_options *options, failure *why) {
-    store *self = allocate(sizeof *self);
-    self->lock = self->bell.descriptor = -1;
-    self->file_count = options->file_count;
-    self->waits_for_space = options->waits_for_space;
-    self->checkpoint_bytes =
-        options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
-    self->progress = checkpoint_new(self->checkpoint_bytes / STEPS_PER_GENERATION);
-    if (!check_names(options, why) || !open_files(self, device, options->folder, why) ||
-        !recover(self, options, why) || !start_threads(self, device, why)) {
-        destroy(self);
-        return NULL;
-    }
-    if (self->state == ENDING)
-        start_checkpoint(self);
-    start_group_if_due(self);
-    return self;
-}
-
-store *store_open(const store_options *options, failure *why) {
-    return store_open_on(host_disk(), options, why);
-}
-
-static void await(store *self, background_job *job) {
-    if (!job->thread.busy)
-        return;
-    worker_wait(&job->thread);
-    survives(self, job);
-}
-
 bool store_close(store *self, failure *why) {
-    self->waits_for_space = false;
-    await(self, &self->journal_job);
-    await(self, &self->checkpoint_job);
-    if (!self->failed && self->open.body_bytes)
-        self->failed = !journal_write(&self->log, &self->open, &self->why);
-    if (!self->failed) // The seal.
-        self->failed = !journal_write(&self->log, &self->open, &self->why);
-    bool closed = !self->failed;
-    if (!closed && why)
-        *why = self->why;
-    destroy(self);
-    return closed;
+    return self->methods->close(self, why);
+}
+
+const char *store_failure(const store *self) {
+    return self->failed ? self->why.text : NULL;
+}
+
+const char *store_file_name(const store *self, store_file file) {
+    return self->methods->file_name(self, file);
+}
+
+store_result store_get(store *self, store_file file, byte_span key, byte_span *value) {
+    return self->methods->get(self, file, key, value);
+}
+
+store_result store_seek(store *self, store_file file, byte_span key, bool inclusive,
+                        store_record *found) {
+    return self->methods->seek(self, file, key, inclusive, found);
+}
+
+store_position store_commit(store *self, const store_change *changes, size_t count) {
+    return self->methods->commit(self, changes, count);
+}
+
+store_position store_committed(const store *self) {
+    return self->committed;
+}
+
+bool store_has_room(const store *self) {
+    return self->methods->has_room(self);
+}
+
+const char *store_stall(const store *self) {
+    return self->methods->stall(self);
+}
+
+void store_flush(store *self) {
+    self->methods->flush(self);
+}
+
+int store_event_descriptor(const store *self) {
+    return self->descriptor;
+}
+
+void store_poll(store *self) {
+    self->methods->poll(self);
+}
+
+store_position store_durable(const store *self) {
+    return self->durable;
+}
+
+// ---- Snapshots
+
+store_snapshot *store_snapshot_new(store *self) {
+    return self->methods->snapshot_new(self);
+}
+
+bool store_snapshot_ready(const store_snapshot *self) {
+    return self->owner->methods->snapshot_ready(self);
+}
+
+store_result store_snapshot_seek(store_snapshot *self, store_file file, byte_span key,
+                                 bool inclusive, store_record *found) {
+    assert(store_snapshot_ready(self) && key.length <= STORE_KEY_LIMIT_BYTES);
+    return self->owner->methods->snapshot_seek(self, file, key, inclusive, found);
+}
+
+void store_snapshot_destroy(store_snapshot *self) {
+    if (self)
+        self->owner->methods->snapshot_destroy(self);
+}
+
+// ---- Sharing
+
+bool store_is_shared(const store *self) {
+    return self->methods->propose;
+}
+
+store_result store_get_new(store *self, store_file file, byte_span key, byte_span *value) {
+    const store_methods *methods = self->methods;
+    return (methods->get_new ? methods->get_new : methods->get)(self, file, key, value);
+}
+
+store_position store_propose(store *self, const store_proposal *proposal) {
+    assert(store_is_shared(self));
+    return self->methods->propose(self, proposal);
+}
+
+void store_disown(store *self, const void *owner) {
+    if (self->methods->disown)
+        self->methods->disown(self, owner);
+}
+
+void store_watch(store *self, const store_watcher *watcher) {
+    self->watcher = watcher ? *watcher : (store_watcher){0};
+}
+
+void store_keep_turn(store *self, unsigned limit_ms) {
+    self->turn_limit_ms = limit_ms;
+}
+
+// ---- Waiting
+
+void store_wait(store *self) {
+    store_flush(self);
+    poll(&(struct pollfd){.fd = self->descriptor, .events = POLLIN}, 1, LONGEST_SLEEP_MS);
+    store_poll(self);
+}
+
+// False if waiting is of no use.
+static bool wait_more(store *self) {
+    if (self->failed || store_stall(self))
+        return false;
+    store_wait(self);
+    return true;
+}
+
+store_result store_get_now(store *self, store_file file, byte_span key, byte_span *value) {
+    store_result result;
+    while ((result = store_get(self, file, key, value)) == STORE_PENDING)
+        if (!wait_more(self))
+            return STORE_FAILED;
+    return result;
+}
+
+store_result store_seek_now(store *self, store_file file, byte_span key, bool inclusive,
+                            store_record *found) {
+    // The key may be that of the record found before, which does not outlast a wait.
+    saved_key from;
+    saved_key_set(&from, key);
+    store_result result;
+    while ((result = store_seek(self, file, saved_key_span(&from), inclusive, found)) ==
+           STORE_PENDING)
+        if (!wait_more(self))
+            return STORE_FAILED;
+    return result;
+}
+
+store_result store_snapshot_seek_now(store_snapshot *self, store_file file, byte_span key,
+                                     bool inclusive, store_record *found) {
+    saved_key from;
+    saved_key_set(&from, key);
+    store_result result;
+    while (!store_snapshot_ready(self) ||
+           (result = store_snapshot_seek(self, file, saved_key_span(&from), inclusive, found)) ==
+               STORE_PENDING)
+        if (!wait_more(self->owner))
+            return STORE_FAILED;
+    return result;
+}
+
+bool store_settle(store *self, failure *why) {
+    while (self->durable < self->committed)
+        if (!wait_more(self))
+            return fail(why, "%s", self->failed ? self->why.text : store_stall(self));
+    return true;
 }

@@ -8,6 +8,10 @@
 //
 // After a failed write or sync, or on finding damage, the store stops: store_failure says why,
 // reads give STORE_FAILED and store_durable never rises again.
+//
+// There are two kinds. store_open gives the embedded store, which is one process's own. A shared
+// store (monitor/site_store) has other users, whose commits arrive in store_poll. Its reads can be
+// pending, and a commit that rests on reads must be proposed, so that it can lose.
 #pragma once
 
 #include "emu360/base/bytes.h"
@@ -30,7 +34,7 @@ typedef uint64_t store_position; // Rises with each commit, from 0 when the stor
 typedef struct {
     const char *folder; // Made if absent. A second store on it is refused.
     // The files to open, made if absent. A file's index here is its store_file. Files of an
-    // earlier run that are not named keep their records.
+    // earlier run that are not named keep their records. NULL opens every file that there is.
     const char *const *file_names;
     size_t file_count;
     size_t checkpoint_bytes; // How much journal starts a checkpoint; 0 for the default.
@@ -43,12 +47,14 @@ store *store_open(const store_options *options, failure *why);
 // Makes every commit durable first, unless the store has failed. Returns false if it has. Snapshots
 // that are still open end with it.
 bool store_close(store *self, failure *why);
-const char *store_failure(const store *self); // NULL while all is well.
+const char *store_failure(const store *self);                    // NULL while all is well.
+const char *store_file_name(const store *self, store_file file); // NULL past the last.
 
 typedef enum {
     STORE_FOUND,
     STORE_NOT_FOUND,
     STORE_FAILED,
+    STORE_PENDING, // From a shared store, which will fetch it: ask again after a later store_poll.
 } store_result;
 
 typedef struct {
@@ -73,7 +79,7 @@ store_position store_committed(const store *self); // Of the latest commit.
 
 // False while the disk is too far behind: start no new work until store_poll has caught up.
 bool store_has_room(const store *self);
-// Why it has no room and will get none until space is freed on the disk; otherwise NULL.
+// Why it has no room and will get none soon: the disk is full, or the database is away. Else NULL.
 const char *store_stall(const store *self);
 
 // Starts the sync of all commits so far, as one group, or as soon as the sync under way ends.
@@ -93,3 +99,68 @@ bool store_snapshot_ready(const store_snapshot *self);
 store_result store_snapshot_seek(store_snapshot *self, store_file file, byte_span key,
                                  bool inclusive, store_record *found);
 void store_snapshot_destroy(store_snapshot *self);
+
+// ---- Sharing. With the embedded store nothing is pending, nothing loses, and no watcher is
+// called.
+
+bool store_is_shared(const store *self);
+
+// store_get for a key that is likely to be new. A shared store may say STORE_NOT_FOUND on trust.
+// If it was wrong, the key counts as changed by another user before anything more is durable.
+store_result store_get_new(store *self, store_file file, byte_span key, byte_span *value);
+
+typedef struct {
+    store_file file;
+    byte_span first, last; // Both included; the same for a single key.
+} store_range;
+
+typedef struct {
+    const store_change *changes;
+    size_t change_count;
+    // What the changes rest on. The caller vouches that it is current, as the watcher has heard.
+    const store_range *seen;
+    size_t seen_count;
+    // Called once, inside a later store_poll: the commit is durable, or else it has left no trace.
+    // It makes no call on the store that changes anything. May be NULL.
+    void (*settled)(void *owner, bool kept);
+    void *owner;
+} store_proposal;
+
+// For a shared store: a commit that loses if another user's, or a lost one of ours, comes first and
+// changes something that it saw. store_durable passes its position either way.
+store_position store_propose(store *self, const store_proposal *proposal);
+// No more calls of `settled` for this owner; for any owner, if it is NULL.
+void store_disown(store *self, const void *owner);
+
+// All are called inside store_poll, and make no call on the store.
+typedef struct {
+    void *context;
+    // What was read under this key is no longer so.
+    void (*changed)(void *context, store_file file, byte_span key);
+    // Anything may have changed.
+    void (*forgot)(void *context);
+    // A durable commit, ours or another's, has added a record or removed one.
+    void (*counted)(void *context, store_file file, byte_span key, bool added);
+    // Reads that were pending are worth asking again.
+    void (*fetched)(void *context);
+} store_watcher;
+
+void store_watch(store *self, const store_watcher *watcher); // NULL for none.
+
+// For work that has lost and must get through: asks for the other users' commits to be held back,
+// for at most this long at a time. 0 lets them go.
+void store_keep_turn(store *self, unsigned limit_ms);
+
+// ---- Waiting, for start-up, tools and tests
+
+// Flushes, sleeps until there is something to take in or 100 ms have passed, and polls.
+void store_wait(store *self);
+// Reads that wait instead of being pending. They give STORE_FAILED if the store stalls.
+store_result store_get_now(store *self, store_file file, byte_span key, byte_span *value);
+store_result store_seek_now(store *self, store_file file, byte_span key, bool inclusive,
+                            store_record *found);
+// This one also waits for the snapshot to be ready.
+store_result store_snapshot_seek_now(store_snapshot *self, store_file file, byte_span key,
+                                     bool inclusive, store_record *found);
+// Waits until every commit so far is durable or lost. False if the store fails or stalls.
+bool store_settle(store *self, failure *why);
