@@ -1,6 +1,6 @@
-// A thread reads the kernel's byte counts of each connection. Every request gets a reply, so one
-// that sends much and hears little becomes a suspect. A whole message clears it. If instead it
-// sends more than any message holds, and the receiver has had time to see one, it is shut down.
+// A thread asks the kernel how much ZeroMQ has read from each connection. After every megabyte the
+// peer is a suspect, and a whole message clears it. If instead it sends more than any message
+// holds, and the receiver has had time to see one, it is shut down.
 #include "monitor/net/flood_guard.h"
 
 #include "emu360/base/bytes.h"
@@ -10,6 +10,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <linux/tcp.h>
 #include <netinet/in.h>
 #include <pthread.h>
@@ -23,7 +24,6 @@
 
 enum {
     SUSPICIOUS_BYTES = 1 << 20,
-    BYTES_EXCUSED_BY_EACH_SENT = 64,
     ENVELOPE_BYTES = 64 << 10,
     CALM_PERIOD_MS = 100,
     ALERT_PERIOD_MS = 10,
@@ -39,9 +39,10 @@ typedef enum {
 typedef struct {
     int descriptor;
     uint64_t cookie; // Tells the socket from a later one with the same descriptor.
-    uint64_t received, sent, unanswered;
+    bool is_local;   // Of ipc://.
+    int peek_offset;
+    uint64_t read_bytes, marked_bytes; // Now, and when it was last cleared or suspected.
     standing state;
-    uint64_t suspected_at_bytes;
     unsigned condemned_in_round;
 } connection;
 
@@ -66,38 +67,60 @@ static uint64_t cookie_of(int descriptor) {
     return cookie;
 }
 
-// False once the connection has gone, or if it is not TCP.
-static bool update_counts(connection *peer) {
-    struct tcp_info counts = {0};
-    if (getsockopt(peer->descriptor, IPPROTO_TCP, TCP_INFO, &counts, &(socklen_t){sizeof counts}) ||
-        cookie_of(peer->descriptor) != peer->cookie)
-        return false;
-    uint64_t owed = peer->unanswered + counts.tcpi_bytes_received - peer->received;
-    uint64_t excused = (counts.tcpi_bytes_acked - peer->sent) * BYTES_EXCUSED_BY_EACH_SENT;
-    peer->unanswered = owed > excused ? owed - excused : 0;
-    peer->received = counts.tcpi_bytes_received;
-    peer->sent = counts.tcpi_bytes_acked;
-    return true;
+// ZeroMQ may close the descriptor at any moment, so whatever changes the socket uses a copy of it.
+// Returns -1 if the connection has gone.
+static int hold(const connection *peer) {
+    int copy = fcntl(peer->descriptor, F_DUPFD_CLOEXEC, 0);
+    if (copy < 0 || cookie_of(copy) == peer->cookie)
+        return copy;
+    close(copy);
+    return -1;
 }
 
-// ZeroMQ may close the descriptor at any moment, so the check and the deed use a copy of it.
-static void disconnect(const flood_guard *self, const connection *peer) {
-    int copy = fcntl(peer->descriptor, F_DUPFD_CLOEXEC, 0);
+static void count_tcp_bytes(connection *peer) {
+    struct tcp_info counts = {0};
+    int unread_bytes = 0;
+    // In this order, bytes that arrive between the two calls make the count too low, not too high.
+    getsockopt(peer->descriptor, IPPROTO_TCP, TCP_INFO, &counts, &(socklen_t){sizeof counts});
+    ioctl(peer->descriptor, FIONREAD, &unread_bytes);
+    uint64_t received_bytes = counts.tcpi_bytes_received;
+    if (received_bytes > peer->read_bytes + (uint64_t)unread_bytes)
+        peer->read_bytes = received_bytes - (uint64_t)unread_bytes;
+}
+
+// A local socket has no counter. But its peek offset, which ZeroMQ does not use, falls by what is
+// read, so it is wound up like a clock.
+static void count_local_bytes(connection *peer) {
+    int offset = 0;
+    getsockopt(peer->descriptor, SOL_SOCKET, SO_PEEK_OFF, &offset, &(socklen_t){sizeof offset});
+    if (offset >= 0 && offset < peer->peek_offset)
+        peer->read_bytes += (uint64_t)(peer->peek_offset - offset);
+    peer->peek_offset = offset;
+    int copy = offset < INT_MAX / 2 ? hold(peer) : -1;
     if (copy < 0)
         return;
-    // Connecting to no address resets the connection, and discards what the kernel holds of it.
-    if (cookie_of(copy) == peer->cookie &&
-        connect(copy, &(struct sockaddr){.sa_family = AF_UNSPEC}, sizeof(struct sockaddr)) == 0)
-        event_log_print(self->options.log, LEVEL_WARNING, "flood",
-                        "a peer was disconnected for a message that did not end");
+    if (setsockopt(copy, SOL_SOCKET, SO_PEEK_OFF, &(int){INT_MAX}, sizeof(int)) == 0)
+        peer->peek_offset = INT_MAX;
     close(copy);
 }
 
-static bool has_sent_too_much(const flood_guard *self, const connection *peer) {
-    int unread_bytes = 0;
-    ioctl(peer->descriptor, FIONREAD, &unread_bytes);
-    return peer->received - peer->suspected_at_bytes >
-           self->options.message_limit_bytes + ENVELOPE_BYTES + (size_t)unread_bytes;
+// False once the connection has gone.
+static bool count_bytes(connection *peer) {
+    (peer->is_local ? count_local_bytes : count_tcp_bytes)(peer);
+    return peer->cookie && cookie_of(peer->descriptor) == peer->cookie;
+}
+
+static void disconnect(const flood_guard *self, connection *peer) {
+    int copy = hold(peer);
+    if (copy < 0)
+        return;
+    // Connecting to no address resets TCP, and discards what the kernel holds of the connection.
+    const struct sockaddr nowhere = {.sa_family = AF_UNSPEC};
+    if ((peer->is_local ? shutdown(copy, SHUT_RDWR) : connect(copy, &nowhere, sizeof nowhere)) == 0)
+        event_log_print(self->options.log, LEVEL_WARNING, "flood",
+                        "a peer was disconnected for a message that did not end");
+    close(copy);
+    peer->cookie = 0;
 }
 
 static void judge(flood_guard *self, connection *peer) {
@@ -105,20 +128,21 @@ static void judge(flood_guard *self, connection *peer) {
     atomic_bool *spoke = &evidence->spoke[peer->descriptor % FLOOD_SLOTS];
     // The first of two rounds may have begun before the verdict.
     bool was_heard = evidence->rounds - peer->condemned_in_round >= 2;
-    if (peer->state == TRUSTED && peer->unanswered > SUSPICIOUS_BYTES) {
+    uint64_t fresh_bytes = peer->read_bytes - peer->marked_bytes;
+    if (peer->state == TRUSTED && fresh_bytes > SUSPICIOUS_BYTES) {
         *spoke = false;
         evidence->wanted = true;
         peer->state = SUSPECTED;
-        peer->suspected_at_bytes = peer->received;
+        peer->marked_bytes = peer->read_bytes;
     } else if (peer->state != TRUSTED && *spoke) {
         peer->state = TRUSTED;
-        peer->unanswered = 0;
-    } else if (peer->state == SUSPECTED && has_sent_too_much(self, peer)) {
+        peer->marked_bytes = peer->read_bytes;
+    } else if (peer->state == SUSPECTED &&
+               fresh_bytes > self->options.message_limit_bytes + ENVELOPE_BYTES) {
         peer->state = CONDEMNED;
         peer->condemned_in_round = evidence->rounds;
     } else if (peer->state == CONDEMNED && was_heard) {
         disconnect(self, peer);
-        peer->cookie = 0;
     }
     if (peer->state == CONDEMNED)
         eventfd_write(self->options.bell, 1);
@@ -129,14 +153,14 @@ static uint64_t inspect_connections(flood_guard *self) {
     bool any_suspect = false, suspect_is_sending = false;
     for (size_t at = 0; at < self->count;) {
         connection *peer = &self->connections[at];
-        uint64_t received_before = peer->received;
-        if (!update_counts(peer)) {
+        uint64_t read_before = peer->read_bytes;
+        if (!count_bytes(peer)) {
             *peer = self->connections[--self->count];
             continue;
         }
         judge(self, peer);
         any_suspect |= peer->state != TRUSTED;
-        suspect_is_sending |= peer->state != TRUSTED && peer->received != received_before;
+        suspect_is_sending |= peer->state != TRUSTED && peer->read_bytes != read_before;
         at++;
     }
     self->options.evidence->wanted = any_suspect;
@@ -156,6 +180,10 @@ static bool await_connection(flood_guard *self, long wait_ms) {
         connection peer = {0};
         memcpy(&peer.descriptor, event + 2, sizeof peer.descriptor);
         peer.cookie = cookie_of(peer.descriptor);
+        int family = AF_UNSPEC;
+        getsockopt(peer.descriptor, SOL_SOCKET, SO_DOMAIN, &family, &(socklen_t){sizeof family});
+        peer.is_local = family == AF_UNIX;
+        count_bytes(&peer);
         self->connections =
             grow_array(self->connections, &self->capacity, self->count + 1, sizeof peer);
         self->connections[self->count++] = peer;

@@ -1,4 +1,4 @@
-// Disconnects a TCP peer that never ends its message. ZeroMQ limits frames and finished messages,
+// Disconnects a peer that never ends its message. ZeroMQ limits frames and finished messages,
 // but keeps any number of frames of an unfinished one, and shows none of them to the receiver.
 #pragma once
 
@@ -7,11 +7,11 @@
 #include <stdatomic.h>
 
 enum {
-    FLOOD_SLOTS = 1 << 14
+    FLOOD_SLOTS = 1 << 16
 };
 
 // What the receiving thread tells the guard's. It does so only while `wanted` is set, which is
-// rare, so that ordinary traffic pays for nothing but that test.
+// seldom, so that most messages pay for nothing but that test.
 typedef struct {
     atomic_bool wanted;
     atomic_bool spoke[FLOOD_SLOTS]; // A message came whole from a descriptor, modulo the size.
