@@ -74,13 +74,20 @@ char *utility_parm(const utility *self) {
     return buffer_text(&text);
 }
 
+// SYSOUT is read as text, where the carriage control of a one-page listing would be a stray digit.
+static record_format listing_format(const step_data *step, const supplied_program *program) {
+    const jcl_dd *dd = step_data_definition(step, program->listing);
+    if (dd && dd->kind == JCL_SYSOUT && program->run != run_assembler)
+        return (record_format){RECFM_FIXED | RECFM_BLOCKED, PRINT_COLUMNS - 1, 0};
+    return (record_format){RECFM_FIXED | RECFM_BLOCKED | RECFM_ASA, PRINT_COLUMNS, 0};
+}
+
 utility_result utility_run(step_data *step, uint64_t cpu_limit_ns, buffer *log) {
     const supplied_program *program = program_of(step);
     utility self = {.step = step, .log = log};
     if (cpu_limit_ns)
         self.cpu_deadline_ns = clock_read_ns(CLOCK_THREAD_CPUTIME_ID) + cpu_limit_ns;
-    output_open(&self, &self.messages, program->listing,
-                (record_format){RECFM_FIXED | RECFM_BLOCKED | RECFM_ASA, PRINT_COLUMNS, 0});
+    output_open(&self, &self.messages, program->listing, listing_format(step, program));
     int code = utility_goes_on(&self) ? program->run(&self) : 0;
     output_close(&self.messages);
     if (self.result.outcome.abended)

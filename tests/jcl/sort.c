@@ -112,3 +112,14 @@ Test(generate, edits_and_never_cuts_silently) {
     expect_job(GENERATE "//SYSUT2 DD DSN=&&A,DCB=(RECFM=F,LRECL=5)\n", "S002");
     expect_job(GENERATE, "12");
 }
+
+#define SORT_LISTED_ON(dd)                                                                         \
+    JOB "// EXEC PGM=SORT\n//SYSOUT DD " dd "\n//SORTIN DD *\nB\n//SORTOUT DD DUMMY\n"             \
+        "//SYSIN DD *\n SORT FIELDS=(1,1,CH,A)\n"
+
+Test(sort, its_listing_has_carriage_control_only_on_request) {
+    const char *plain = expect_job(SORT_LISTED_ON("SYSOUT=A"), "0").output;
+    cr_expect_eq(strncmp(plain, " SORT FIELDS", 12), 0, "%s", plain);
+    EXPECT_IN(plain, "\nIER052I");
+    EXPECT_IN(expect_job(SORT_LISTED_ON("SYSOUT=A,DCB=RECFM=FBA"), "0").output, "1 SORT FIELDS");
+}
