@@ -102,6 +102,7 @@ struct online {
     code_state *codes;
     system_code *system_codes;
     size_t system_code_count, system_code_capacity;
+    denial_log denials;
     uint64_t timed_work_ns; // When the next is due.
     uint64_t next_slow_log_ns;
 

@@ -3,7 +3,13 @@
 #include "emu360/base/memory.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <strings.h>
+
+enum {
+    DENIALS_LOGGED_A_MINUTE = 60,
+    DENIED_TEXT_BYTES = 200
+};
 
 void online_add_code(online *self, const system_code *code) {
     self->system_codes = grow_array(self->system_codes, &self->system_code_capacity,
@@ -71,6 +77,34 @@ static bool is_in_audience(const permissions *may, code_audience audience) {
            (audience != FOR_SUBMITTERS && may->may_operate);
 }
 
+static void audit_denial(online *self, const system_code *code, const system_request *request) {
+    denial_log *denials = &self->denials;
+    if (self->now_ns >= denials->minute_end_ns)
+        *denials = (denial_log){self->now_ns + 60 * NS_PER_S, 0, denials->left_out};
+    if (denials->logged == DENIALS_LOGGED_A_MINUTE) {
+        denials->left_out++;
+        return;
+    }
+    denials->logged++;
+    bool is_command = code->audience == FOR_OPERATORS; // A deck may hold what no log should.
+    byte_span name = request->from.identity;
+    char *identity = format_text("%.*s", (int)name.length, name.length ? (char *)name.data : "");
+    char *text = format_text("%.*s", is_command ? DENIED_TEXT_BYTES : 0, request->data.data);
+    char *message =
+        format_text("%s denied to %s%s%s", code->code, identity, *text ? ": " : "", text);
+    log_field fields[] = {{"identity", identity, 0},
+                          {"code", code->code, 0},
+                          {"text", text, 0},
+                          {"outcome", "denied", 0},
+                          {"left_out", NULL, denials->left_out}};
+    write_log(self, &(log_record){LEVEL_WARNING, is_command ? "command" : "submit", message, fields,
+                                  COUNT_OF(fields) - !denials->left_out});
+    denials->left_out = 0;
+    free(identity);
+    free(text);
+    free(message);
+}
+
 void answer_system_code(online *self, const sender *from, const wire_request *wire) {
     system_request request = {*from, wire->terminal, wire->sequence, {(const uint8_t *)"", 0}};
     if (wire->data.len)
@@ -86,6 +120,7 @@ void answer_system_code(online *self, const sender *from, const wire_request *wi
         failure_set(&why, "%s needs the permission to %s", code->code,
                     code->audience == FOR_OPERATORS ? "operate" : "submit jobs");
         self->counts.transactions.denied++;
+        audit_denial(self, code, &request);
         online_answer(self, &request,
                       &(system_answer){.status = STATUS(DENIED), .message = why.text});
     } else {

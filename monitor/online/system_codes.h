@@ -28,6 +28,11 @@ typedef struct {
     void *context;
 } system_code;
 
+// Denials go to the audit log at a bounded rate, since any client can cause them.
+typedef struct {
+    uint64_t minute_end_ns, logged, left_out;
+} denial_log;
+
 void online_add_code(online *self, const system_code *code);
 
 // A copy that lasts, to be released with free(). Its permissions name no transaction codes, and it

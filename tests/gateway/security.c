@@ -1,6 +1,7 @@
 // Keys, tokens, roles and revocation. Every service here listens on loopback.
 #include "tests/gateway/support.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <zmq.h>
@@ -216,4 +217,79 @@ Test(security, a_jobs_output_is_for_its_submitter_and_the_submission_is_audited)
     cr_assert_eq(http_get(&site, path, watcher).status, 403);
     site_stop(&site);
     assert_has(file_text(scratch_path("data/audit.log")), "\"identity\":\"alice\"");
+}
+
+Test(security, denied_commands_are_audited_at_a_bounded_rate) {
+    const char *key = add_key("clerk", "--send=*");
+    service site = site_start(ARGUMENTS("--keys", scratch_path("keys")));
+    dealer clerk = connect_with(&site, key);
+    cr_assert_eq(dealer_call(&clerk, "", 0, "$SUBMIT", "//SECRET JOB")->status, STATUS(DENIED));
+    for (int count = 0; count < 200; count++)
+        cr_assert_eq(dealer_call(&clerk, "", 0, "$CONSOLE", "halt\n\xFF")->status, STATUS(DENIED));
+    dealer_close(&clerk);
+    site_stop(&site);
+    const char *log = file_text(scratch_path("data/audit.log"));
+    assert_has(log, "\"identity\":\"clerk\",\"code\":\"$SUBMIT\",\"text\":\"\"");
+    assert_has(log, "\"code\":\"$CONSOLE\",\"text\":\"halt\\n\\ufffd\",\"outcome\":\"denied\"");
+    unsigned lines = 0;
+    for (; (log = strstr(log, "\"outcome\":\"denied\"")); log++)
+        lines++;
+    cr_assert_eq(lines, 60);
+}
+
+// The command's name and arguments, less the options that find the service.
+static process_result run_client(const char *const command[], const service *site, const char *key,
+                                 const char *input) {
+    const char *all[16] = {0};
+    size_t count = 0;
+    for (; command[count]; count++)
+        all[count] = command[count];
+    memcpy(all + count, ARGUMENTS("--connect", site->endpoint, "--key", key), 4 * sizeof *all);
+    return process_run(all, input);
+}
+
+Test(security, every_client_command_takes_a_key_and_says_when_it_is_no_good) {
+    const char *good = scratch_path("good.key"), *revoked = add_key("revoked", "--send=*");
+    const char *roleless = add_key("watcher", "--watch"), *absent = scratch_path("absent.key");
+    succeeded(
+        KEYS("add", "good", "--send=RES,SCHEDULE,FLIGHTS", "--submit", "--operate", "--out", good));
+    succeeded(KEYS("revoke", "revoked"));
+    service site =
+        service_start(ARGUMENTS("--data", scratch_path("data"), "--app", "reservations", "--today",
+                                "2013-01-01", "--keys", scratch_path("keys")));
+    const char *schedule =
+        scratch_file("flights.csv", "date,carrier,flight,origin,destination,departs,arrives,seats\n"
+                                    "2013-01-15,AA,1,JFK,LAX,09:00,12:25,255\n");
+    const char *deck = scratch_file("job.jcl", "//NOTHING JOB\n//ONLY EXEC PGM=IEFBR14\n");
+    const char *res = PROGRAM("tp360-res"), *loadgen = PROGRAM("tp360-loadgen");
+    const struct {
+        const char *const *command, *input, *output;
+    } clients[] = {
+        {ARGUMENTS(res, "import", schedule), NULL, "1 "},
+        {ARGUMENTS(TP360, "send", "RES", "115JANJFKLAX"), NULL, "AA"},
+        {ARGUMENTS(res, "agent"), "115JANJFKLAX\n", "AA"},
+        {ARGUMENTS(loadgen, "--seconds=1", "--rate=50", "--terminals=2", "--json"), NULL,
+         "bookings"},
+        {ARGUMENTS(res, "export", "bookings"), NULL, "JFK"},
+        {ARGUMENTS(res, "audit"), NULL, "agree"},
+        {ARGUMENTS(TP360, "console", "help"), NULL, "display"},
+        {ARGUMENTS(TP360, "submit", "--wait", deck), NULL, "IEFBR14"},
+    };
+    const struct {
+        const char *key, *complaint;
+    } bad_keys[] = {{revoked, "key"}, {roleless, "DENIED"}, {absent, "absent.key"}};
+    for (size_t at = 0; at < COUNT_OF(clients); at++) {
+        const char *const *command = clients[at].command;
+        assert_has(succeeded(run_client(command, &site, good, clients[at].input)),
+                   clients[at].output);
+        for (size_t bad = 0; bad < COUNT_OF(bad_keys); bad++) {
+            process_result result =
+                run_client(command, &site, bad_keys[bad].key, clients[at].input);
+            cr_expect(result.status && result.status != 128 + SIGKILL &&
+                          strstr(result.err, bad_keys[bad].complaint),
+                      "%s with %s: %d, %s", command[1], bad_keys[bad].key, result.status,
+                      result.err);
+        }
+    }
+    site_stop(&site);
 }
