@@ -4,12 +4,16 @@
 //    has been idle longest, or waits for one; either way its latency counts from when it was due.
 // 3. A socket's descriptor signals only changes, and a send can swallow the signal. So a socket
 //    that was signalled or sent to is "stirred", and the loop sleeps only when none is.
+// 4. A request that goes on to another monitor leaves a copy behind. DONE or ABENDED from either
+//    is its fate; any other reply counts only from the socket that it was last sent on.
 #include "loadgen/driver.h"
 
 #include "emu360/base/bytes.h"
 #include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 #include "emu360/base/random.h"
+#include "loadgen/monitors.h"
+#include "loadgen/number_queue.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -23,6 +27,7 @@
 #define RESEND_NS NS_PER_S
 #define BUSY_PAUSE_NS (10 * NS_PER_MS)
 #define SWEEP_NS (100 * NS_PER_MS)
+#define PROBE_NS (300 * NS_PER_MS)
 #define BACKLOG_GRACE_NS NS_PER_S
 // At high rates, requests that fall due this close together share one wake-up.
 #define PACING_STEP_NS (50 * NS_PER_US)
@@ -44,9 +49,10 @@ typedef enum {
 typedef struct {
     terminal_state state;
     bool is_in_pause_queue;
-    uint32_t connection;
+    uint32_t home, connection; // Its own socket, and the one in use.
     uint64_t sequence;
     uint64_t planned_ns, sent_ns;
+    uint64_t placed_ns; // When the request came to its present monitor.
     size_t length;
     char name[RUN_NAME_BYTES + NUMBER_NAME_BYTES + 1];
     char text[MESSAGE_LIMIT_BYTES];
@@ -57,12 +63,6 @@ typedef struct {
     bool is_stirred;
 } connection;
 
-// First in, first out; it holds each number at most once.
-typedef struct {
-    uint32_t *numbers;
-    uint32_t capacity, first, count;
-} number_queue;
-
 typedef struct {
     const driver_options *options;
     const transport *wire;
@@ -70,32 +70,17 @@ typedef struct {
     driver_result *result;
     terminal *terminals;
     connection *connections;
+    monitor_set monitors;
     number_queue idle, paused, stirred;
     int poller, timer;
     uint64_t patience_ns;
     uint64_t now_ns, start_ns, end_ns;
-    uint64_t heard_ns; // The last reply, or the last moment when none was owed.
+    uint64_t heard_ns;  // The last reply, or the last moment when none was owed.
+    uint64_t served_ns; // The same, for final replies.
     uint64_t sweep_ns, progress_ns, alarm_ns;
     uint64_t started_count;
     bool is_signing_off;
 } driver;
-
-static number_queue queue_new(uint32_t capacity) {
-    return (number_queue){allocate(capacity * sizeof(uint32_t)), capacity, 0, 0};
-}
-
-static void queue_push(number_queue *self, uint32_t number) {
-    assert(self->count < self->capacity);
-    uint32_t at = self->first + self->count++;
-    self->numbers[at < self->capacity ? at : at - self->capacity] = number;
-}
-
-static uint32_t queue_pop(number_queue *self) {
-    uint32_t number = self->numbers[self->first];
-    self->first = self->first + 1 < self->capacity ? self->first + 1 : 0;
-    self->count--;
-    return number;
-}
 
 static uint64_t earlier(uint64_t first, uint64_t second) {
     return first < second ? first : second;
@@ -131,7 +116,7 @@ static void transmit(driver *self, terminal *sender) {
 
 static void start_request(driver *self, uint64_t planned_ns) {
     if (!requests_under_way(self))
-        self->heard_ns = self->now_ns;
+        self->heard_ns = self->served_ns = self->now_ns;
     uint32_t number = queue_pop(&self->idle);
     terminal *sender = &self->terminals[number];
     sender->length = (self->is_signing_off ? self->load->sign_off
@@ -143,6 +128,8 @@ static void start_request(driver *self, uint64_t planned_ns) {
     }
     sender->sequence++;
     sender->planned_ns = planned_ns;
+    sender->placed_ns = self->now_ns;
+    sender->connection = monitors_route(&self->monitors, sender->home, number);
     transmit(self, sender);
 }
 
@@ -201,13 +188,22 @@ static void count_reply(driver *self, uint32_t number, const tp360_reply *reply)
     result->elapsed_ns = self->now_ns - self->start_ns;
 }
 
-static void take_reply(driver *self, const tp360_reply *reply) {
+static void end_pause(driver *self) {
+    if (self->now_ns - self->served_ns > self->result->longest_pause_ns && !self->is_signing_off)
+        self->result->longest_pause_ns = self->now_ns - self->served_ns;
+    self->served_ns = self->now_ns;
+}
+
+static void take_reply(driver *self, uint32_t socket, const tp360_reply *reply) {
     self->heard_ns = self->now_ns = monotonic_ns();
+    bool is_busy = reply->status == TP360_BUSY;
+    if (!is_busy)
+        *monitors_behind(&self->monitors, socket) = (monitor_health){.served_ns = self->now_ns};
     terminal *owner = addressee(self, reply);
-    if (!owner)
+    bool is_fate = reply->status == TP360_DONE || reply->status == TP360_ABENDED;
+    if (!owner || (owner->connection != socket && !is_fate))
         return;
     uint32_t number = (uint32_t)(owner - self->terminals);
-    bool is_busy = reply->status == TP360_BUSY;
     self->result->busy += is_busy && !self->is_signing_off;
     if (is_busy && !self->load->gives_up_on_busy) {
         owner->state = TERMINAL_PAUSED;
@@ -219,6 +215,7 @@ static void take_reply(driver *self, const tp360_reply *reply) {
     }
     if (!is_busy && !self->is_signing_off)
         count_reply(self, number, reply);
+    end_pause(self);
     owner->state = TERMINAL_IDLE;
     queue_push(&self->idle, number);
     start_due_requests(self);
@@ -230,7 +227,7 @@ static void drain(driver *self, uint32_t number) {
     uint32_t share = self->options->terminals / self->options->connections + 1;
     tp360_reply reply;
     while (self->wire->receive(socket->client, &reply, 0)) {
-        take_reply(self, &reply);
+        take_reply(self, number, &reply);
         if (share-- == 0) {
             queue_push(&self->stirred, number);
             return;
@@ -254,9 +251,49 @@ static uint64_t resume_paused(driver *self) {
     return UINT64_MAX;
 }
 
+// A reply other than BUSY brings a failed monitor back.
+static void check_monitor(driver *self, uint32_t number) {
+    monitor_health *health = &self->monitors.health[number];
+    void *client = self->connections[number].client;
+    if (self->wire->is_connected && !self->wire->is_connected(client)) {
+        health->has_failed = true;
+    } else if (health->has_failed && self->now_ns - health->probed_ns >= PROBE_NS) {
+        health->probed_ns = self->now_ns;
+        self->wire->send(client, &(tp360_request){.code = "$HEALTH"});
+        stir(self, number);
+    }
+}
+
+static void fail_over(driver *self) {
+    terminal *end = self->terminals + self->options->terminals;
+    for (terminal *at = self->terminals; at < end; at++) {
+        monitor_health *health = monitors_behind(&self->monitors, at->connection);
+        health->has_failed |= at->state != TERMINAL_IDLE &&
+                              self->now_ns - at->placed_ns >= FAILOVER_NS &&
+                              self->now_ns - health->served_ns >= FAILOVER_NS;
+    }
+    for (uint32_t number = 0; number < self->monitors.count; number++)
+        check_monitor(self, number);
+    uint64_t left_monitors = 0;
+    for (terminal *at = self->terminals; at < end; at++) {
+        uint32_t socket =
+            monitors_route(&self->monitors, at->connection, (uint32_t)(at - self->terminals));
+        if (at->state == TERMINAL_IDLE || socket == at->connection)
+            continue;
+        left_monitors |= UINT64_C(1) << at->connection % self->monitors.count;
+        at->connection = socket;
+        at->placed_ns = self->now_ns;
+        self->result->resent += !self->is_signing_off;
+        transmit(self, at);
+    }
+    self->result->failovers += (uint64_t)__builtin_popcountll(left_monitors);
+}
+
 static void sweep(driver *self) {
     const driver_options *options = self->options;
     self->sweep_ns = self->now_ns + SWEEP_NS;
+    if (self->monitors.count > 1)
+        fail_over(self);
     for (terminal *at = self->terminals; at < self->terminals + options->terminals; at++)
         if (at->state == TERMINAL_WAITING && self->now_ns - at->sent_ns >= RESEND_NS &&
             !self->wire->loses_nothing) {
@@ -319,6 +356,8 @@ static bool play(driver *self, failure *why) {
 // Leaving these out would make an overloaded service look quick.
 static void count_unfinished(driver *self) {
     driver_result *result = self->result;
+    if (requests_under_way(self))
+        end_pause(self);
     for (terminal *at = self->terminals; at < self->terminals + self->options->terminals; at++)
         if (at->state != TERMINAL_IDLE) {
             result->unanswered++;
@@ -355,7 +394,7 @@ static void make_terminals(driver *self) {
         run_name[at] = letters[random_below(&random, sizeof letters - 1)];
     for (uint32_t number = 0; number < self->options->terminals; number++) {
         terminal *made = &self->terminals[number];
-        made->connection = number % self->options->connections;
+        made->home = made->connection = number % self->monitors.socket_count;
         memcpy(made->name, run_name, sizeof run_name);
         for (uint32_t at = NUMBER_NAME_BYTES, rest = number; at-- > 0; rest /= 10)
             made->name[RUN_NAME_BYTES + at] = (char)('0' + rest % 10);
@@ -370,25 +409,31 @@ static bool watch(driver *self, int descriptor, uint32_t number, uint32_t events
 
 // A round trip on each socket keeps the making of connections out of the figures.
 static bool connect_all(driver *self, failure *why) {
-    const driver_options *options = self->options;
+    monitor_set *monitors = &self->monitors;
     tp360_request probe = {.code = *self->load->code ? "$PING" : "", .data = "?", .length = 1};
     if (!watch(self, self->timer, TIMER_EVENT, EPOLLIN | EPOLLET))
         return fail(why, "cannot make a timer: %s", strerror(errno));
-    for (uint32_t number = 0; number < options->connections; number++) {
-        void *client = self->wire->open(self->wire, options->endpoint);
+    for (uint32_t number = 0; number < monitors->socket_count; number++) {
+        const char *endpoint = monitors->endpoints.names[number % monitors->count];
+        void *client = self->wire->open(self->wire, endpoint);
         self->connections[number].client = client;
         if (!client || !watch(self, self->wire->descriptor(client), number, EPOLLIN))
-            return fail(why, "cannot open connection %u to '%s': %s", number + 1, options->endpoint,
+            return fail(why, "cannot open connection %u to '%s': %s", number + 1, endpoint,
                         strerror(errno));
         self->wire->send(client, &probe);
         stir(self, number);
     }
     tp360_reply reply;
-    for (uint32_t number = 0; number < options->connections; number++)
-        if (!self->wire->receive(self->connections[number].client, &reply,
-                                 (int)(self->patience_ns / NS_PER_MS)))
+    int wait_ms = (int)((monitors->count > 1 ? FAILOVER_NS : self->patience_ns) / NS_PER_MS);
+    for (uint32_t number = 0; number < monitors->socket_count; number++) {
+        monitor_health *health = monitors_behind(monitors, number);
+        health->has_failed =
+            health->has_failed ||
+            !self->wire->receive(self->connections[number].client, &reply, wait_ms);
+        if (health->has_failed && monitors->count == 1)
             return fail(why, "connection %u to %s got no reply; is the service running there?",
-                        number + 1, options->endpoint);
+                        number + 1, self->options->endpoint);
+    }
     return true;
 }
 
@@ -410,22 +455,25 @@ bool driver_run(const driver_options *options, workload *load, driver_result *re
     assert(options->connections > 0 && options->connections <= CONNECTION_LIMIT);
     assert(options->terminals >= options->connections && options->terminals <= TERMINAL_LIMIT);
     memset(result, 0, sizeof *result);
+    uint32_t socket_limit = options->connections + ENDPOINT_LIMIT;
     driver self = {
         .options = options,
         .wire = options->transport ? options->transport : &zeromq_transport,
         .load = load,
         .result = result,
         .terminals = allocate(options->terminals * sizeof(terminal)),
-        .connections = allocate(options->connections * sizeof(connection)),
+        .connections = allocate(socket_limit * sizeof(connection)),
         .idle = queue_new(options->terminals),
         .paused = queue_new(options->terminals),
-        .stirred = queue_new(options->connections),
+        .stirred = queue_new(socket_limit),
         .poller = epoll_create1(EPOLL_CLOEXEC),
         .timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC),
         .patience_ns = options->patience_ns ? options->patience_ns : DEFAULT_PATIENCE_NS,
     };
-    bool is_complete = connect_all(&self, why) && measure(&self, why);
-    for (uint32_t number = 0; number < options->connections; number++)
+    bool is_complete = (monitors_init(&self.monitors, options->endpoint, options->connections) ||
+                        fail(why, "there are more than %d endpoints", ENDPOINT_LIMIT)) &&
+                       connect_all(&self, why) && measure(&self, why);
+    for (uint32_t number = 0; number < socket_limit; number++)
         if (self.connections[number].client)
             self.wire->close(self.connections[number].client);
     close(self.timer);

@@ -1,5 +1,5 @@
-// Plays a workload against an endpoint: sockets, terminals, pacing, resending and latency. It
-// knows nothing of what the messages say. One thread does it all, and allocates nothing for a
+// Plays a workload against a service: sockets, terminals, pacing, resending, failover and latency.
+// It knows nothing of what the messages say. One thread does it all, and allocates nothing for a
 // request beyond ZeroMQ's frame.
 #pragma once
 
@@ -41,17 +41,19 @@ typedef struct workload {
 typedef struct {
     uint64_t elapsed_ns; // To the last reply that was counted, if that is after the planned end.
     uint64_t outcomes[OUTCOME_COUNT];
-    uint64_t busy;       // BUSY replies.
-    uint64_t resent;     // Requests sent again after silence.
-    uint64_t unanswered; // Sent, with no final reply by the end. They may have run.
-    uint64_t unsent;     // Planned, with no terminal free by the end.
+    uint64_t busy;             // BUSY replies.
+    uint64_t resent;           // Requests sent again after silence.
+    uint64_t unanswered;       // Sent, with no final reply by the end. They may have run.
+    uint64_t unsent;           // Planned, with no terminal free by the end.
+    uint64_t failovers;        // Times that requests under way left a monitor for another.
+    uint64_t longest_pause_ns; // With requests under way, and no final reply to any.
     // From each request's planned time. The unanswered and unsent are in it with their wait so far.
     histogram latency;
     failure error_samples[ERROR_SAMPLE_LIMIT]; // The first errors, each with its request.
 } driver_result;
 
 typedef struct {
-    const char *endpoint;
+    const char *endpoint;            // Or several monitors of one site, with commas between them.
     uint32_t connections, terminals; // Terminals in all; no fewer than connections.
     uint64_t duration_ns;
     uint64_t rate_per_s;  // 0: closed loop, each terminal sending as soon as it has its reply.

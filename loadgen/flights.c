@@ -1,12 +1,12 @@
 #include "loadgen/flights.h"
 
-#include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
-#include "monitor/client/tp360.h"
+#include "monitor/client/inquiry.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     FLIGHT_LIMIT = 10000000,
@@ -47,15 +47,13 @@ static bool add_page(flight_list *self, const char *page, char *line, failure *w
                 FLIGHT_LIMIT);
 }
 
+// The request changes nothing, so it can be repeated if its monitor fails.
 static bool fetch_page(tp360_client *client, const tp360_request *request, tp360_reply *reply,
                        int wait_ms) {
-    uint64_t deadline_ns = monotonic_ns() + (uint64_t)wait_ms * NS_PER_MS;
-    while (tp360_call(client, request, reply, wait_ms)) {
-        if (reply->status != TP360_BUSY || monotonic_ns() > deadline_ns)
-            return true;
-        nanosleep(&(struct timespec){.tv_nsec = 10 * NS_PER_MS}, NULL);
-    }
-    return false;
+    tp360_result result;
+    client_inquire(client, request, &result, wait_ms);
+    *reply = result.reply;
+    return reply->status != 0;
 }
 
 static bool fetch_pages(flight_list *self, tp360_client *client, const char *endpoint, int wait_ms,

@@ -4,6 +4,7 @@
 #include "loadgen/mixes.h"
 #include "loadgen/summary.h"
 #include "loadgen/sweep.h"
+#include "monitor/client/endpoints.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -26,7 +27,8 @@ static const char usage[] =
     "Usage: tp360-loadgen [OPTION...]\n"
     "Puts a reservation service under load, and reports its rate and latency.\n"
     "The bookings are real: they stay in the service's files.\n\n"
-    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ").\n"
+    "                      Several monitors of a site: repeat it, or use commas\n"
     "  --key FILE          The client's key file (default $TP360_KEY)\n"
     "  --connections N     Sockets (default 8)\n"
     "  --terminals M       Terminals in all, each with one request at a time (default 512)\n"
@@ -44,7 +46,8 @@ static const char usage[] =
     "Exits with 1 if the service is absent or stops answering, or if a request ends in error.\n";
 
 typedef struct {
-    const char *endpoint, *mix, *chart_path;
+    connect_options connect;
+    const char *mix, *chart_path;
     uint64_t connections, terminals, rate_per_s, flight_limit, seed, wait_s;
     double seconds;
     bool wants_json, wants_sweep, is_quiet;
@@ -75,7 +78,7 @@ static bool take_seconds(settings *self, failure *why) {
 static bool take_option(settings *self, int option, failure *why) {
     switch (option) {
     case 'c':
-        self->endpoint = optarg;
+        connect_options_add(&self->connect, optarg);
         return true;
     case 'k':
         return setenv("TP360_KEY", optarg, 1) == 0;
@@ -210,7 +213,7 @@ static int report(const run_summary *run, bool wants_json) {
 
 static driver_options options_for(const settings *self) {
     return (driver_options){
-        .endpoint = self->endpoint,
+        .endpoint = connect_options_text(&self->connect),
         .connections = (uint32_t)self->connections,
         .terminals = (uint32_t)self->terminals,
         .duration_ns = (uint64_t)(self->seconds * (double)NS_PER_S + 0.5),
@@ -299,8 +302,7 @@ static bool allow_descriptors(uint64_t connections, failure *why) {
 }
 
 int main(int argc, char **argv) {
-    settings self = {.endpoint = TP360_DEFAULT_ENDPOINT,
-                     .mix = "book",
+    settings self = {.mix = "book",
                      .flight_limit = UINT32_MAX,
                      .seed = clock_read_ns(CLOCK_REALTIME),
                      .wait_s = DEFAULT_WAIT_S,
@@ -311,7 +313,8 @@ int main(int argc, char **argv) {
     flight_list flights = {0};
     failure why;
     if (allow_descriptors(self.connections, &why) &&
-        flights_fetch(&flights, self.endpoint, (int)self.wait_s * 1000, &why)) {
+        flights_fetch(&flights, connect_options_text(&self.connect), (int)self.wait_s * 1000,
+                      &why)) {
         flights_thin(&flights, self.flight_limit);
         status = run_mix(&self, &flights);
     } else {

@@ -83,7 +83,7 @@ typedef struct {
 } count_row;
 
 enum {
-    COUNT_ROWS = 8
+    COUNT_ROWS = 9
 };
 
 static void list_counts(const driver_result *result, count_row *rows) {
@@ -94,6 +94,7 @@ static void list_counts(const driver_result *result, count_row *rows) {
         {"busy", "Busy", .count = result->busy},
         {"errors", "Errors", .count = result->outcomes[OUTCOME_ERROR]},
         {"resent", "Resent", result->resent, .is_rare = true},
+        {"failovers", "Failovers", result->failovers, .is_rare = true},
         {"unanswered", "Unanswered", result->unanswered, .is_rare = true},
         {"unsent", "Unsent", result->unsent, .is_rare = true},
     };
@@ -122,6 +123,8 @@ void summary_print_text(const run_summary *run, FILE *out) {
             fprintf(out, " %9.0f a second", driver_per_s(run->result, row->count));
         fputc('\n', out);
     }
+    if (run->result->resent || run->result->busy)
+        fprintf(out, "Longest pause %8s\n", duration(run->result->longest_pause_ns).text);
     if (run->result->latency.count)
         print_latency(&run->result->latency, out);
 }
@@ -167,6 +170,7 @@ void summary_print_json(const run_summary *run, FILE *out) {
         if (row->has_rate)
             cJSON_AddNumberToObject(root, key, driver_per_s(result, row->count));
     }
+    add_microseconds(root, "longest_pause_us", result->longest_pause_ns);
     add_latency(root, &result->latency);
     if (run->failure)
         cJSON_AddStringToObject(root, "failure", run->failure);

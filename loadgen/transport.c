@@ -21,10 +21,15 @@ static int client_descriptor(const void *client) {
     return tp360_descriptor(client);
 }
 
+static bool is_client_connected(void *client) {
+    return tp360_is_connected(client);
+}
+
 const transport zeromq_transport = {
     .open = open_client,
     .close = close_client,
     .send = send_request,
     .receive = receive_reply,
     .descriptor = client_descriptor,
+    .is_connected = is_client_connected,
 };

@@ -12,7 +12,8 @@ typedef struct transport {
     bool (*send)(void *connection, const tp360_request *request);
     bool (*receive)(void *connection, tp360_reply *reply, int wait_ms);
     int (*descriptor)(const void *connection);
-    bool loses_nothing; // So silence is no reason to send again.
+    bool (*is_connected)(void *connection); // May be NULL.
+    bool loses_nothing;                     // So silence is no reason to send again.
 } transport;
 
 extern const transport zeromq_transport;

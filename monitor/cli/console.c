@@ -2,6 +2,7 @@
 // the service's messages appear as they come.
 #include "emu360/base/buffer.h"
 #include "monitor/cli/commands.h"
+#include "monitor/client/endpoints.h"
 #include "monitor/client/tp360.h"
 
 #include <errno.h>
@@ -27,7 +28,7 @@ static const char usage[] =
     "Usage: tp360 console [OPTION...] [COMMAND]\n"
     "Gives one operator command to the service. With none, reads commands from standard input;\n"
     "at a terminal, with line editing and the service's messages. 'help' lists the commands.\n\n"
-    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --connect ENDPOINT  One monitor (default " TP360_DEFAULT_ENDPOINT ")\n"
     "  --key FILE          Your key (default: the file that $TP360_KEY names)\n\n"
     "Exits with 1 if a command failed, and with 255 if the service did not take it.\n";
 
@@ -162,13 +163,23 @@ int command_console(int argc, char **argv) {
                                             {"key", required_argument, NULL, 'k'},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
-    const char *endpoint = TP360_DEFAULT_ENDPOINT, *key_file = NULL;
+    connect_options connect = {0};
+    const char *key_file = NULL;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
         if (option != 'c' && option != 'k') {
             fputs(usage, option == 'h' ? stdout : stderr);
             return option == 'h' ? 0 : EXIT_USAGE;
         }
-        *(option == 'c' ? &endpoint : &key_file) = optarg;
+        if (option == 'c')
+            connect_options_add(&connect, optarg);
+        else
+            key_file = optarg;
+    }
+    const char *endpoint = connect_options_text(&connect);
+    if (endpoints_are_several(endpoint)) {
+        fputs("tp360 console: each monitor has its own console; give --connect one endpoint\n",
+              stderr);
+        return EXIT_USAGE;
     }
     session self = {.client = tp360_client_new_with_key(endpoint, key_file)};
     if (!self.client) {

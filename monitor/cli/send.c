@@ -1,6 +1,7 @@
 #include "emu360/base/buffer.h"
 #include "emu360/base/text.h"
 #include "monitor/cli/commands.h"
+#include "monitor/client/endpoints.h"
 #include "monitor/client/tp360.h"
 
 #include <getopt.h>
@@ -15,7 +16,8 @@ enum {
 static const char usage[] =
     "Usage: tp360 send [OPTION...] CODE [TEXT]\n"
     "Sends one transaction and prints the reply.\n\n"
-    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ").\n"
+    "                      Several monitors of a site: repeat it, or use commas\n"
     "  --key FILE          The key file, if the service wants one (default $TP360_KEY)\n"
     "  --terminal ID       Use this terminal's work area\n"
     "  --sequence N        The request's number (default: from the clock). The terminal's\n"
@@ -72,7 +74,8 @@ int command_send(int argc, char **argv) {
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-    const char *endpoint = TP360_DEFAULT_ENDPOINT, *key_file = NULL;
+    connect_options connect = {0};
+    const char *key_file = NULL;
     tp360_request request = {.sequence = tp360_first_sequence()};
     uint64_t wait_s = DEFAULT_WAIT_S;
     const char *words[2] = {NULL, ""};
@@ -90,7 +93,7 @@ int command_send(int argc, char **argv) {
         }
         int option = getopt_long(argc, argv, "+h", options, NULL);
         if (option == 'c') {
-            endpoint = optarg;
+            connect_options_add(&connect, optarg);
         } else if (option == 'k') {
             key_file = optarg;
         } else if (option == 't') {
@@ -117,5 +120,5 @@ int command_send(int argc, char **argv) {
     request.code = words[0];
     request.data = words[1];
     request.length = strlen(words[1]);
-    return send_request(endpoint, key_file, &request, (int)wait_s);
+    return send_request(connect_options_text(&connect), key_file, &request, (int)wait_s);
 }

@@ -3,6 +3,7 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
 #include "monitor/cli/commands.h"
+#include "monitor/client/endpoints.h"
 #include "monitor/client/tp360.h"
 #include "monitor/jobs/remote_codes.h"
 #include "monitor/jobs/scheduler.h"
@@ -29,7 +30,7 @@ static const char usage[] =
     "  --list              List your jobs\n"
     "  --output ID         Print the output of an earlier job, waiting for it to end\n"
     "  --cancel ID         Cancel one of your jobs\n"
-    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"
+    "  --connect ENDPOINT  One monitor (default " TP360_DEFAULT_ENDPOINT ")\n"
     "  --key FILE          Your key (default: the file that $TP360_KEY names)\n\n"
     "--wait and --output exit with the highest return code, capped at 254. The status is 255 "
     "after\n"
@@ -155,14 +156,20 @@ static int submit_file(session *self, const char *path, bool wait) {
 }
 
 typedef struct {
-    const char *endpoint, *key_file;
+    connect_options connect;
+    const char *key_file;
     int action; // The letter of its option, or 's' to submit.
     const char *operand;
     bool wait;
 } submit_request;
 
 static int carry_out(const submit_request *request) {
-    session self = {.client = tp360_client_new_with_key(request->endpoint, request->key_file)};
+    const char *endpoint = connect_options_text(&request->connect);
+    if (endpoints_are_several(endpoint)) {
+        fputs("tp360 submit: each monitor has its own jobs; give --connect one endpoint\n", stderr);
+        return EXIT_USAGE;
+    }
+    session self = {.client = tp360_client_new_with_key(endpoint, request->key_file)};
     if (!self.client) {
         fprintf(stderr, "tp360 submit: %s\n", tp360_problem(NULL));
         return EXIT_USAGE;
@@ -194,11 +201,11 @@ int command_submit(int argc, char **argv) {
         {"connect", required_argument, NULL, 'c'}, {"key", required_argument, NULL, 'k'},
         {"help", no_argument, NULL, 'h'},          {0},
     };
-    submit_request request = {.endpoint = TP360_DEFAULT_ENDPOINT};
+    submit_request request = {0};
     int action_count = 0;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
         if (option == 'c') {
-            request.endpoint = optarg;
+            connect_options_add(&request.connect, optarg);
         } else if (option == 'k') {
             request.key_file = optarg;
         } else if (option == 'w') {

@@ -52,7 +52,7 @@ tp360_client *tp360_client_new_with_key(const char *endpoint, const char *key_fi
     tp360_client *self = calloc(1, sizeof *self);
     if (self)
         self->context = acquire_context();
-    if (!self || !(self->endpoint = strdup(endpoint)))
+    if (!self || !(self->endpoint_text = strdup(endpoint)))
         return give_up(self, ENOMEM, "no memory for a client of ", endpoint, "");
     char cause[128];
     const char *fault = *key_file ? client_keys_read(&self->keys, key_file) : NULL;
@@ -60,12 +60,17 @@ tp360_client *tp360_client_new_with_key(const char *endpoint, const char *key_fi
         snprintf(cause, sizeof cause, ": %s", fault);
         return give_up(self, EACCES, "cannot use the key file ", key_file, cause);
     }
-    bool is_reachable = strncmp(endpoint, "tcp://", 6) == 0 || strncmp(endpoint, "ipc://", 6) == 0;
-    if (is_reachable && client_line_open(self))
+    if (!endpoints_split(&self->endpoints, self->endpoint_text))
+        return give_up(self, EINVAL, "there are over 64 endpoints, or 8 KiB, in ", endpoint, "");
+    static const char advice[] = " is not an endpoint; write it like " TP360_DEFAULT_ENDPOINT;
+    for (size_t at = 0; at < self->endpoints.count; at++)
+        if (!endpoint_is_well_formed(self->endpoints.names[at]))
+            return give_up(self, EINVAL, "", self->endpoints.names[at], advice);
+    self->endpoint = self->endpoints.names[0];
+    if (client_line_open(self))
         return self;
-    if (!is_reachable || errno == EINVAL)
-        return give_up(self, EINVAL, "", endpoint,
-                       " is not an endpoint; write it like " TP360_DEFAULT_ENDPOINT);
+    if (errno == EINVAL)
+        return give_up(self, EINVAL, "", self->endpoint, advice);
     int error = errno;
     snprintf(cause, sizeof cause, ": %s", zmq_strerror(error));
     return give_up(self, error, "cannot open a socket for ", endpoint, cause);
@@ -82,7 +87,7 @@ void tp360_client_destroy(tp360_client *self) {
     client_line_close(self);
     release_context();
     explicit_bzero(&self->keys, sizeof self->keys);
-    free(self->endpoint);
+    free(self->endpoint_text);
     free(self->arena.memory);
     free(self);
 }
@@ -104,8 +109,19 @@ const char *tp360_problem(tp360_client *self) {
         before = "the handshake was refused by ";
         after = ": if that is tp360, it wants a key; name a key file with --key or TP360_KEY";
     }
-    snprintf(self->problem, sizeof self->problem, "%s%.512s%s", before, self->endpoint, after);
+    bool is_unreached = self->state != LINE_UP && self->state != LINE_REJECTED;
+    snprintf(self->problem, sizeof self->problem, "%s%.512s%s%s", before, self->endpoint,
+             is_unreached && self->endpoints.count > 1 ? " or the other endpoints" : "", after);
     return self->problem;
+}
+
+const char *tp360_endpoint(const tp360_client *self) {
+    return self->answering_endpoint ? self->answering_endpoint : self->endpoint;
+}
+
+bool tp360_is_connected(tp360_client *self) {
+    client_line_watch(self);
+    return self->state == LINE_UP;
 }
 
 bool tp360_send(tp360_client *self, const tp360_request *request) {

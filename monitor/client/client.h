@@ -2,6 +2,7 @@
 // emu360/base, which aborts when memory runs out.
 #pragma once
 
+#include "monitor/client/endpoints.h"
 #include "monitor/client/tp360.h"
 #include "monitor/protocol/messages.h"
 
@@ -32,12 +33,16 @@ typedef struct call_table call_table;
 struct tp360_client {
     void *context;
     void *socket, *events; // NULL after a failure to open them.
-    char *endpoint;
+    char *endpoint_text;   // Split, for `endpoints`.
+    endpoint_list endpoints;
+    const char *endpoint, *answering_endpoint; // In use, and of the last result's reply.
+    size_t endpoint_number;
+    size_t rejections; // By one endpoint after another, just before this one.
     client_keys keys;
     line_state state, reviewed_state; // Now, and when the calls were last looked at.
     bool has_broken; // Since the socket was opened, whatever ZeroMQ has done about it.
     bool key_is_unknown;
-    unsigned failed_handshakes; // In a row.
+    unsigned failed_handshakes[ENDPOINT_LIMIT]; // In a row.
     unsigned empty_receives;
     message_arena arena;
     call_table *calls; // Made by the first call.
@@ -64,6 +69,8 @@ const char *client_keys_read(client_keys *keys, const char *path);
 // line.c. Opening replaces any present socket, and with it all that is queued there.
 bool client_line_open(tp360_client *self);
 void client_line_close(tp360_client *self);
+// Closes the socket. The next one goes to the next endpoint.
+void client_line_move_on(tp360_client *self);
 // Brings `state` up to date.
 void client_line_watch(tp360_client *self);
 

@@ -33,6 +33,7 @@ static bool open_events(tp360_client *self) {
            set_option(self->events, ZMQ_RCVHWM, 0) &&
            zmq_socket_monitor(self->socket, address,
                               ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED |
+                                  (self->endpoints.count > 1 ? ZMQ_EVENT_CONNECT_RETRIED : 0) |
                                   FAILED_HANDSHAKES) == 0 &&
            zmq_connect(self->events, address) == 0;
 }
@@ -72,17 +73,27 @@ void client_line_close(tp360_client *self) {
     self->has_broken = false;
 }
 
+void client_line_move_on(tp360_client *self) {
+    self->rejections = self->state == LINE_REJECTED ? self->rejections + 1 : 0;
+    client_line_close(self);
+    self->endpoint_number = (self->endpoint_number + 1) % self->endpoints.count;
+    self->endpoint = self->endpoints.names[self->endpoint_number];
+    if (self->endpoints.count > 1)
+        self->key_is_unknown = false;
+}
+
 static void take_event(tp360_client *self, uint16_t event) {
+    unsigned *failures = &self->failed_handshakes[self->endpoint_number];
     if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
         self->state = LINE_UP;
-        self->failed_handshakes = 0;
+        *failures = 0;
         self->key_is_unknown = false;
     } else if (self->state == LINE_REJECTED) {
         return;
     } else if (event & FAILED_HANDSHAKES) {
         self->key_is_unknown = event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH;
-        bool is_final = event != ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL ||
-                        ++self->failed_handshakes >= HANDSHAKE_TRIES;
+        bool is_final =
+            event != ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL || ++*failures >= HANDSHAKE_TRIES;
         self->state = is_final ? LINE_REJECTED : LINE_BROKEN;
     } else {
         self->has_broken |= self->state == LINE_UP;

@@ -3,6 +3,10 @@
 // - A client is one connection and belongs to one thread at a time. It does not survive fork().
 // - It connects in the background and reconnects by itself. No function waits longer than it is
 //   told to, prints or exits.
+// - Its endpoint may be a list, with commas between them, of monitors that share one master file.
+//   It starts with the first. Calls take it on to the next when one is absent, breaks, stays silent
+//   or keeps answering BUSY; bare messages never do. What is local to a monitor, such as jobs and
+//   views, needs a client with that one endpoint.
 // - TP360_OUTCOME_UNKNOWN is not a failure: the transaction may have run. Repeat the request with
 //   `repeated` set and all else unchanged. A new sequence number could run it twice.
 // - Only a request with a terminal, whose code does not start with $, is remembered by the service,
@@ -84,6 +88,12 @@ void tp360_client_destroy(tp360_client *self);
 // Why replies may not be coming: no service there, a rejected key, a service that wants a key, or
 // just silence. Given NULL, why this thread last failed to make a client. Never NULL.
 const char *tp360_problem(tp360_client *self);
+
+// The endpoint that gave the reply of the last result; with no such reply, the one in use. The text
+// lives as long as the client.
+const char *tp360_endpoint(const tp360_client *self);
+// Whether the endpoint in use has accepted the client, and the connection still stands.
+bool tp360_is_connected(tp360_client *self);
 
 // Makes one call and waits for its outcome, at most `deadline_ms`. It waits for a connection, and
 // sends again after BUSY and, where that is safe, after silence or a broken connection.

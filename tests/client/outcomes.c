@@ -215,6 +215,94 @@ Test(outcomes, pipelined_results_come_as_they_end_and_a_terminal_has_one_call) {
     stage_end(&self);
 }
 
+// Two stand-ins that share one client.
+typedef struct {
+    stage first, second;
+} site;
+
+static site site_calling(const tp360_request *request, bool has_first) {
+    site self = {0};
+    snprintf(self.first.endpoint, sizeof self.first.endpoint, "ipc://%s", scratch_path("one,1"));
+    snprintf(self.second.endpoint, sizeof self.second.endpoint, "ipc://%s", scratch_path("two"));
+    char both[512];
+    snprintf(both, sizeof both, "%s, %s", self.first.endpoint, self.second.endpoint);
+    if (has_first)
+        open_service(&self.first);
+    open_service(&self.second);
+    self.first.client = self.second.client = tp360_client_new_with_key(both, "");
+    cr_assert(tp360_start(self.first.client, request, PATIENCE_MS, NULL));
+    return self;
+}
+
+static void site_end(site *self) {
+    self->first.client = NULL;
+    stage_end(&self->second);
+    stage_end(&self->first);
+}
+
+Test(failover, an_absent_monitor_is_passed_over_and_leaves_no_doubt) {
+    site self = site_calling(&(tp360_request){.code = "PAY"}, false);
+    answer(&self.second, next_copy(&self.second), TP360_REFUSED);
+    cr_assert_eq(outcome(&self.second), TP360_OUTCOME_NOT_DONE);
+    cr_assert_str_eq(tp360_endpoint(self.second.client), self.second.endpoint);
+    cr_assert(tp360_is_connected(self.second.client));
+    site_end(&self);
+}
+
+Test(failover, a_copy_left_with_a_dead_or_silent_monitor_stays_in_doubt) {
+    for (int is_dead = 0; is_dead < 2; is_dead++) {
+        site self = site_calling(&payment, true);
+        next_copy(&self.first);
+        if (is_dead)
+            close_service(&self.first);
+        answer(&self.second, next_copy(&self.second), TP360_BUSY);
+        copy again = next_copy(&self.second);
+        cr_assert(again.sequence == payment.sequence && !strcmp(again.terminal, payment.terminal));
+        answer(&self.second, again, TP360_DENIED);
+        cr_assert_eq(outcome(&self.second), TP360_OUTCOME_UNKNOWN);
+        site_end(&self);
+    }
+}
+
+static bool has_copy(stage *self) {
+    return zmq_poll(&(zmq_pollitem_t){.socket = self->socket, .events = ZMQ_POLLIN}, 1, 0) > 0;
+}
+
+Test(failover, a_monitor_that_keeps_answering_busy_is_left) {
+    site self = site_calling(&(tp360_request){.code = "PAY"}, true);
+    while (!has_copy(&self.second)) {
+        if (has_copy(&self.first))
+            answer(&self.first, next_copy(&self.first), TP360_BUSY);
+        cr_assert_not(tp360_finish(self.first.client, &self.first.result, 2));
+    }
+    answer(&self.second, next_copy(&self.second), TP360_DONE);
+    cr_assert_eq(outcome(&self.second), TP360_OUTCOME_DONE);
+    site_end(&self);
+}
+
+Test(failover, what_has_no_terminal_never_goes_to_a_second_monitor) {
+    site self = site_calling(&(tp360_request){.code = "PAY"}, true);
+    next_copy(&self.first);
+    cr_assert_not(tp360_finish(self.first.client, &self.first.result, 1200));
+    close_service(&self.first);
+    cr_assert_eq(outcome(&self.first), TP360_OUTCOME_UNKNOWN);
+    cr_assert(tp360_start(self.second.client, &payment, PATIENCE_MS, NULL));
+    cr_assert_eq(next_copy(&self.second).sequence, payment.sequence);
+    site_end(&self);
+}
+
+Test(failover, each_endpoint_of_a_list_is_checked_at_once) {
+    cr_assert_null(tp360_client_new_with_key("tcp://127.0.0.1:1,127.0.0.1:2", ""));
+    cr_assert(strstr(tp360_problem(NULL), "'127.0.0.1:2' is not an endpoint"));
+    cr_assert_null(tp360_client_new_with_key("tcp://127.0.0.1:1,", ""));
+    cr_assert_null(tp360_client_new_with_key("tcp://127.0.0.1:1,tcp://127.0.0.1", ""));
+    char many[2048], *end = stpcpy(many, "tcp://127.0.0.1:1");
+    for (int more = 0; more < 64; more++)
+        end = stpcpy(end, ",tcp://127.0.0.1:1");
+    cr_assert_null(tp360_client_new_with_key(many, ""));
+    cr_assert(strstr(tp360_problem(NULL), "over 64 endpoints"));
+}
+
 Test(outcomes, the_number_of_calls_is_bounded) {
     stage self = stage_without_service();
     size_t started = 0, ended = 0;

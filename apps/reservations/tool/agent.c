@@ -184,9 +184,10 @@ int command_agent(int argc, char **argv) {
                                             {"terminal", required_argument, NULL, 't'},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
-    const char *endpoint = TP360_DEFAULT_ENDPOINT, *terminal = NULL;
+    connect_options connect = {0};
+    const char *terminal = NULL;
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (take_connect_option(option, &endpoint))
+        if (take_connect_option(option, &connect))
             continue;
         if (option == 't' && *optarg)
             terminal = optarg;
@@ -197,7 +198,7 @@ int command_agent(int argc, char **argv) {
         return report_usage(usage, false);
     connection service;
     failure why;
-    if (!connection_open(&service, endpoint, &why))
+    if (!connection_open(&service, connect_options_text(&connect), &why))
         return report_failure(&why);
     int status = run_agent(&service, terminal);
     connection_close(&service);

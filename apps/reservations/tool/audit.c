@@ -289,16 +289,16 @@ int command_audit(int argc, char **argv) {
                                             {"key", required_argument, NULL, 'k'},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
-    const char *endpoint = TP360_DEFAULT_ENDPOINT;
+    connect_options connect = {0};
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (!take_connect_option(option, &endpoint))
+        if (!take_connect_option(option, &connect))
             return report_usage(usage, option == 'h');
     }
     if (optind != argc)
         return report_usage(usage, false);
     connection service;
     failure why;
-    if (!connection_open(&service, endpoint, &why))
+    if (!connection_open(&service, connect_options_text(&connect), &why))
         return report_failure(&why);
     int status = run_audit(&service);
     connection_close(&service);

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-bool take_connect_option(int option, const char **endpoint) {
+bool take_connect_option(int option, connect_options *connect) {
     if (option == 'c')
-        *endpoint = optarg;
+        connect_options_add(connect, optarg);
     if (option == 'k')
         setenv(TP360_KEY_VARIABLE, optarg, 1);
     return option == 'c' || option == 'k';

@@ -4,6 +4,7 @@
 
 #include "apps/reservations/tool/connection.h"
 #include "apps/reservations/tool/schedule.h"
+#include "monitor/client/endpoints.h"
 
 enum {
     EXIT_USAGE = 2
@@ -11,10 +12,11 @@ enum {
 
 // The options of every command that talks to a service.
 #define CONNECT_HELP                                                                               \
-    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ")\n"                     \
+    "  --connect ENDPOINT  The service (default " TP360_DEFAULT_ENDPOINT ").\n"                    \
+    "                      Several monitors of a site: repeat it, or use commas\n"                 \
     "  --key FILE          Your key, if the service wants one (default $" TP360_KEY_VARIABLE ")\n"
 // False if what getopt_long returned is not 'c' for --connect or 'k' for --key.
-bool take_connect_option(int option, const char **endpoint);
+bool take_connect_option(int option, connect_options *connect);
 
 int command_agent(int argc, char **argv);
 int command_audit(int argc, char **argv);

@@ -307,10 +307,10 @@ int command_export(int argc, char **argv) {
         {"connect", required_argument, NULL, 'c'}, {"key", required_argument, NULL, 'k'},
         {"date", required_argument, NULL, 'd'},    {"flight", required_argument, NULL, 'f'},
         {"help", no_argument, NULL, 'h'},          {0}};
-    const char *endpoint = TP360_DEFAULT_ENDPOINT;
+    connect_options connect = {0};
     exporter self = {.day = NOT_GIVEN, .flight_number = NOT_GIVEN};
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (take_connect_option(option, &endpoint))
+        if (take_connect_option(option, &connect))
             continue;
         if (option != 'd' && option != 'f')
             return report_usage(usage, option == 'h');
@@ -321,5 +321,5 @@ int command_export(int argc, char **argv) {
     self.is_manifest = strcmp(what, "manifest") == 0 || strcmp(what, "manifests") == 0;
     if (!self.is_manifest && strcmp(what, "bookings") != 0)
         return report_usage(usage, false);
-    return run_export(&self, endpoint);
+    return run_export(&self, connect_options_text(&connect));
 }

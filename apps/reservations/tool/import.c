@@ -29,7 +29,7 @@ static const char usage[] =
     "                      between its dates; their bookings are marked and queued\n";
 
 typedef struct {
-    const char *endpoint;
+    connect_options connect;
     bool is_dry_run, cancels_missing;
     schedule_source source;
     upload sender;
@@ -114,7 +114,7 @@ static bool load(import *self, schedule *plan, connection *service, failure *why
 
 // A dry run can check a file with no service, though not which of its flights are past.
 static bool reach_service(const import *self, connection *service, failure *why) {
-    if (connection_open(service, self->endpoint, why))
+    if (connection_open(service, connect_options_text(&self->connect), why))
         return true;
     if (!self->is_dry_run || self->cancels_missing)
         return false;
@@ -180,11 +180,11 @@ int command_import(int argc, char **argv) {
         {"help", no_argument, NULL, 'h'},
         {0},
     };
-import self = {.endpoint = TP360_DEFAULT_ENDPOINT };
+import self = {0 };
     self.source.complaints = stderr;
     self.sender = (upload){.default_seats = DEFAULT_SEATS, .shows_progress = true};
     for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-        if (take_connect_option(option, &self.endpoint))
+        if (take_connect_option(option, &self.connect))
             continue;
         if (option == 'n')
             self.is_dry_run = true;

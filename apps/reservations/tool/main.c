@@ -22,10 +22,8 @@ static const char usage[] =
 int main(int argc, char **argv) {
     // --connect may come before the command, which then moves in front of it.
     int place = 1;
-    if (argc > 3 && strcmp(argv[1], "--connect") == 0)
-        place = 3;
-    else if (argc > 2 && strncmp(argv[1], "--connect=", strlen("--connect=")) == 0)
-        place = 2;
+    while (place + 1 < argc && strncmp(argv[place], "--connect", strlen("--connect")) == 0)
+        place += strchr(argv[place], '=') || place + 2 == argc ? 1 : 2;
     const char *name = argc > 1 ? argv[place] : "";
     for (size_t at = 0; at < COUNT_OF(commands); at++) {
         if (strcmp(name, commands[at].name) == 0) {

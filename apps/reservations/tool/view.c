@@ -9,13 +9,15 @@ bool view_open(view *self, connection *service, failure *why) {
     self->service = service;
     if (!connection_ask(service, "$VIEW", "", &reply, why))
         return false;
-    return sscanf(reply.data, "%23s", self->name) == 1 || fail(why, "the service gave no view");
+    if (sscanf(reply.data, "%23s", self->name) != 1)
+        return fail(why, "the service gave no view");
+    return connection_hold_monitor(service, why);
 }
 
 void view_close(view *self) {
     tp360_reply reply;
     failure ignored; // A view that is left open closes by itself.
-    connection_ask(self->service, "$CLOSE", self->name, &reply, &ignored);
+    connection_ask_held(self->service, "$CLOSE", self->name, &reply, &ignored);
 }
 
 // Returns the last record of the page, or NULL if the page is malformed.
@@ -40,7 +42,8 @@ bool view_scan(view *self, const char *file, size_t key_bytes,
     size_t stem_length = request.length;
     tp360_reply page;
     bool is_good;
-    while ((is_good = connection_ask(self->service, "$SCAN", buffer_text(&request), &page, why)) &&
+    while ((is_good =
+                connection_ask_held(self->service, "$SCAN", buffer_text(&request), &page, why)) &&
            page.length) {
         const uint8_t *last = visit_page(&page, key_bytes, visit, context);
         if (!last) {
