@@ -153,24 +153,44 @@ static void split_leaf(order *self, size_t at) {
     lower->last = lower->items[lower->count - 1];
 }
 
-void order_insert(order *self, const entry *added) {
-    sought_key sought = {entry_key(added), key_digit(entry_key(added), 0), true};
-    order_place place;
-    if (!self->leaf_count) {
+void order_insert_at(order *self, order_place place, const entry *added) {
+    if (!self->leaf_count)
         add_leaf(self, 0);
-        place = (order_place){0, 0};
-    } else if (comes_before(self->leaves[self->leaf_count - 1].last, &sought)) {
-        place = (order_place){self->leaf_count - 1, self->leaves[self->leaf_count - 1].count};
-    } else {
-        place = order_seek(self, sought.key, true);
-    }
+    else if (place.leaf == self->leaf_count)
+        place = (order_place){place.leaf - 1, self->leaves[place.leaf - 1].count};
     order_leaf *leaf = &self->leaves[place.leaf];
     memmove(&leaf->items[place.item + 1], &leaf->items[place.item],
             (leaf->count++ - place.item) * sizeof *leaf->items);
-    leaf->items[place.item] = (sort_item){sought.digit, added};
+    leaf->items[place.item] = (sort_item){key_digit(entry_key(added), 0), added};
     leaf->last = leaf->items[leaf->count - 1];
     if (leaf->count == LEAF_ITEMS)
         split_leaf(self, place.leaf);
+}
+
+void order_insert(order *self, const entry *added) {
+    sought_key sought = {entry_key(added), key_digit(entry_key(added), 0), true};
+    bool is_last =
+        !self->leaf_count || comes_before(self->leaves[self->leaf_count - 1].last, &sought);
+    order_insert_at(
+        self, is_last ? (order_place){self->leaf_count, 0} : order_seek(self, sought.key, true),
+        added);
+}
+
+order_place order_remove(order *self, order_place place) {
+    order_leaf *leaf = &self->leaves[place.leaf];
+    memmove(&leaf->items[place.item], &leaf->items[place.item + 1],
+            (--leaf->count - place.item) * sizeof *leaf->items);
+    if (!leaf->count) {
+        free(leaf->items);
+        memmove(leaf, leaf + 1, (--self->leaf_count - place.leaf) * sizeof *leaf);
+        return place;
+    }
+    leaf->last = leaf->items[leaf->count - 1];
+    return place.item < leaf->count ? place : (order_place){place.leaf + 1, 0};
+}
+
+size_t order_bytes(const order *self) {
+    return self->leaf_count * (sizeof(order_leaf) + LEAF_ITEMS * sizeof(sort_item));
 }
 
 void order_clear(order *self) {

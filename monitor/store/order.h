@@ -45,10 +45,14 @@ typedef struct {
 
 typedef struct {
     size_t leaf, item;
-} order_place; // Valid until the next insertion.
+} order_place; // Valid until the next change.
 
 void order_insert(order *self, const entry *added); // Its key is not yet in the set.
+// The same, at the place that order_seek has given for its key.
+void order_insert_at(order *self, order_place place, const entry *added);
+order_place order_remove(order *self, order_place place); // Returns the place of the next.
 void order_clear(order *self);
+size_t order_bytes(const order *self); // Its own memory, without the entries.
 
 // The place of the first key above `key`, or equal to it if `inclusive`.
 order_place order_seek(const order *self, byte_span key, bool inclusive);
