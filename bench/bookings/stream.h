@@ -40,7 +40,7 @@ bool stream_receive(void *connection, tp360_reply *reply, int wait_ms);
 int stream_descriptor(const void *connection);
 
 #define STREAM_METHODS                                                                             \
-    { stream_open, stream_close, stream_send, stream_receive, stream_descriptor, true }
+    { stream_open, stream_close, stream_send, stream_receive, stream_descriptor, NULL, true }
 
 // Calls a function with one text and waits. The result lasts until the next use of the connection.
 const char *stream_call(void *connection, const char *function, const char *text);
