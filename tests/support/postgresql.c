@@ -45,8 +45,7 @@ static void require_success(process_result result, const char *what) {
     require(result.status == 0, what, result.err);
 }
 
-// Debian keeps the server's programs off the path.
-static char *program_path(const char *name) {
+char *postgresql_program(const char *name) {
     glob_t found;
     bool is_found = glob("/usr/lib/postgresql/*/bin/initdb", 0, NULL, &found) == 0;
     const char *newest = is_found ? found.gl_pathv[found.gl_pathc - 1] : "initdb";
@@ -62,7 +61,7 @@ static process start_program(const char *name, const char *const options[],
     const char *arguments[ARGUMENT_LIMIT] = {"setpriv", "--pdeathsig=QUIT", "--reuid=65534",
                                              "--regid=65534", "--clear-groups"};
     size_t count = geteuid() ? 2 : 5;
-    char *program = program_path(name);
+    char *program = postgresql_program(name);
     arguments[count++] = program;
     while (*options)
         arguments[count++] = *options++;
@@ -116,7 +115,7 @@ static void copy_folder(const char *from, const char *to) {
 
 // One for each user and version.
 static char *template_path(void) {
-    char *program = program_path("postgres");
+    char *program = postgresql_program("postgres");
     for (char *slash = program; (slash = strchr(slash, '/'));)
         *slash = '-';
     char *path = format_text(BUILD_ROOT "/template-%u%s", geteuid(), program);
@@ -195,7 +194,7 @@ const process *postgresql_process(const postgresql *self) {
 }
 
 process_result postgresql_run(const char *url, const char *statements) {
-    char *psql = program_path("psql");
+    char *psql = postgresql_program("psql");
     char *as_owner = format_text("%s%cuser=owner", url, strchr(url, '?') ? '&' : '?');
     process_result result =
         process_run(ARGUMENTS(psql, "-XAtq", "-v", "ON_ERROR_STOP=1", as_owner), statements);

@@ -38,3 +38,5 @@ void postgresql_stop(postgresql *self, postgresql_ending how);
 void postgresql_start(postgresql *self, const char *const settings[]);
 // Sends a signal, such as SIGSTOP or SIGCONT, to a postmaster and to each of its children.
 void postgresql_signal(pid_t postmaster, int signal_number);
+// Debian keeps the server's programs off the path. The caller frees the result.
+char *postgresql_program(const char *name);

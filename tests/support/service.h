@@ -3,6 +3,8 @@
 
 #include "tests/support/process.h"
 
+#include <stdbool.h>
+
 typedef struct {
     process server;
     char endpoint[64];
@@ -13,3 +15,5 @@ typedef struct {
 // ready. With no --listen among them, it picks a port. It has no HTTP gateway unless they
 // hold --http 127.0.0.1:0. End it with process_finish.
 service service_start(const char *const options[]);
+// The same, but a failure is only printed, and leaves no process.
+bool service_try_start(service *self, const char *const options[]);
