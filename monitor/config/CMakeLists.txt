@@ -1,1 +1,1 @@
-tp360_library(config base http ini_file jobs net online)
+tp360_library(config base http ini_file jobs net online site_store)

@@ -2,8 +2,10 @@
 
 #include "emu360/base/text.h"
 #include "monitor/ini/ini_file.h"
+#include "monitor/site_store/site_store.h"
 
 #include <assert.h>
+#include <stdlib.h>
 #include <strings.h>
 
 static void *field_of(const setting *self, serve_settings *into) {
@@ -71,6 +73,15 @@ static bool as_http(const setting *self, const char *value, serve_settings *into
     return network->http == HTTP_OFF || http_address_parse(value, &network->gateway.address, why);
 }
 
+// No failure quotes the value, which may hold a password.
+static bool as_store(const setting *self, const char *value, serve_settings *into, failure *why) {
+    char *place = site_store_describe(value, why);
+    if (!place)
+        return fail(why, "is wrong: %s", why->text);
+    free(place);
+    return as_text(self, value, into, why);
+}
+
 static bool as_date(const setting *self, const char *value, serve_settings *into, failure *why) {
     struct tm given = {0};
     const char *end = strptime(value, "%Y-%m-%d", &given);
@@ -90,6 +101,10 @@ static bool as_date(const setting *self, const char *value, serve_settings *into
 
 static const setting own_settings[] = {
     WORD("data", "DIR", as_text, data_folder, NULL, "The master file's folder; made if absent"),
+    WORD("store", "URL", as_store, store_url, NULL,
+         "Keep the master file in the PostgreSQL database postgresql://..., with other monitors"),
+    NUMBER("store-cache-mb", store_cache_mb, 256, 1, 1 << 20,
+           "With --store, the memory for the records in use"),
     {"app", "NAME_OR_DIR", as_text, offsetof(serve_settings, application_name), NULL,
      "A folder with a manifest.ini, or a supplied application", 0, 0},
     WORD("listen", "ENDPOINT", as_endpoint, network.router.endpoint, "tcp://127.0.0.1:3600",

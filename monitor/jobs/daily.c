@@ -1,8 +1,10 @@
 // The manifest's jobs that have a time of day. The spool keeps the day on which each was last due.
 // That is saved after the job itself; if a crash comes between, the job's ticket prevents a second.
+// Of the monitors that share a store, the one that claims the day submits the job.
 #include "monitor/jobs/parts.h"
 
 #include "emu360/base/memory.h"
+#include "monitor/online/occasions.h"
 
 #include <stdlib.h>
 #include <xxhash.h>
@@ -33,13 +35,19 @@ static daily_mark *add_mark(job_scheduler *self, const declared_name *name, int3
     return mark;
 }
 
+static void mark_as_done(const due_job *self) {
+    daily_mark *mark = find_mark(&self->owner->state, self->declared->name.text);
+    if (mark->day < self->day)
+        mark->day = self->day;
+    queue_save_state(self->owner);
+}
+
 // After a failure it is still due, so it is tried again each minute.
 static void submitted(void *context, submission_outcome outcome, const char *text) {
     due_job *self = context;
     const char *name = self->declared->name.text;
     if (outcome == SUBMISSION_ACCEPTED) {
-        find_mark(&self->owner->state, name)->day = self->day;
-        queue_save_state(self->owner);
+        mark_as_done(self);
     } else if (outcome != SUBMISSION_BUSY) {
         announce(self->owner, LEVEL_ERROR, NULL, "the daily job %s was not submitted: %s", name,
                  text);
@@ -47,19 +55,34 @@ static void submitted(void *context, submission_outcome outcome, const char *tex
     free(self);
 }
 
+static void claimed(void *context, occasion_outcome outcome) {
+    due_job *self = context;
+    if (outcome == OCCASION_TAKEN)
+        mark_as_done(self);
+    if (outcome != OCCASION_OURS) {
+        free(self);
+        return;
+    }
+    const char *name = self->declared->name.text;
+    reader_submit(self->owner,
+                  &(submission_order){
+                      .owner = "",
+                      .by_monitor = true,
+                      .may_operate = true,
+                      .ticket = XXH3_64bits_withSeed(name, strlen(name), (uint64_t)self->day),
+                      .path = self->declared->jcl,
+                      .answer = submitted,
+                      .context = self,
+                  });
+}
+
 static void submit(job_scheduler *self, const job_declaration *declared, int32_t day) {
     due_job *due = allocate(sizeof *due);
     *due = (due_job){self, declared, day};
-    const char *name = declared->name.text;
-    reader_submit(self, &(submission_order){
-                            .owner = "",
-                            .by_monitor = true,
-                            .may_operate = true,
-                            .ticket = XXH3_64bits_withSeed(name, strlen(name), (uint64_t)day),
-                            .path = declared->jcl,
-                            .answer = submitted,
-                            .context = due,
-                        });
+    if (self->options.region)
+        online_claim_occasion(self->options.region, declared->name.text, day, claimed, due);
+    else
+        claimed(due, OCCASION_OURS);
 }
 
 void daily_submit_due(job_scheduler *self) {

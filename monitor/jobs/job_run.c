@@ -349,6 +349,11 @@ bool job_run_advance(job_run *self) {
         (self->unit && !self->abandoned && !batch_unit_is_durable(self->unit)))
         return false;
     self->outcome = step_run_finish(self->tasks);
+    const task_end *late = self->unit ? batch_unit_late_abend(self->unit) : NULL;
+    if (late) {
+        job_run_note(self, late->reason);
+        self->outcome = (step_outcome){.abended = true, .code = late->code};
+    }
     if (self->abandoned && !self->outcome.abended)
         self->outcome = abend_outcome(CODE_CANCELLED);
     failure ignored; // Its stream is memory.

@@ -1,7 +1,7 @@
 #include "monitor/net/service.h"
 
 #include "emu360/base/memory.h"
-#include "monitor/online/catalog.h"
+#include "monitor/net/master_file.h"
 #include "monitor/status/reports.h"
 
 #include <errno.h>
@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 struct service {
+    master_file_handle file;
     store *master;
     supervisor *system;
     online *region;
@@ -65,12 +66,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
     self->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (self->bell < 0)
         return fail(why, "cannot make an event descriptor: %s", strerror(errno));
-    const char *names[STORE_FILE_LIMIT];
-    store_options files = {.folder = options->data_folder,
-                           .file_names = names,
-                           .file_count = catalog_file_names(options->app, names),
-                           .waits_for_space = true};
-    self->master = store_open(&files, why);
+    self->master = master_file_open(&self->file, options, write_log, self, why);
     if (!self->master || !service_logs_open_audit(&self->logs, options->data_folder, why))
         return false;
     self->system = supervisor_new(&(supervisor_options){.engine = {.interpret = options->interpret},
@@ -79,6 +75,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
                                                         .roll_out_folder = options->data_folder});
     online_options region = {.system = self->system,
                              .master = self->master,
+                             .monitor_id = self->file.monitor_id,
                              .app = options->app,
                              .time = host_time(),
                              .engine_name = options->interpret ? "interp" : "jit",
@@ -92,7 +89,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .log = write_log};
     self->region = online_new(&region, why);
     if (!self->region)
-        return fail(why, "%s: %s", options->data_folder, why->text);
+        return fail(why, "%s: %s", self->file.place, why->text);
     if (!open_jobs(self, options, why))
         return false;
     self->network =
@@ -126,7 +123,7 @@ bool service_destroy(service *self, failure *why) {
         entrances_destroy(self->network);
     if (self->system)
         supervisor_destroy(self->system);
-    bool closed = !self->master || store_close(self->master, why);
+    bool closed = master_file_close(&self->file, why);
     if (self->bell >= 0)
         close(self->bell);
     command_table_free(&self->commands);

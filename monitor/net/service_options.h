@@ -6,6 +6,8 @@
 
 typedef struct {
     const char *data_folder;
+    const char *store_url; // NULL for the embedded store.
+    uint32_t store_cache_mb;
     const application *app; // It outlives the service.
     entrance_options network;
     log_options log;

@@ -216,7 +216,6 @@ static void explain_unknown_code(const application *app, const permissions *may,
                         app->transactions[at].code.text);
 }
 
-const char disk_is_full[] = "the service's disk is full; send it again later";
 static const char too_many[] = "too many requests are waiting; send it again later";
 
 static const char *reason_to_take_none(const online *self) {
@@ -224,7 +223,7 @@ static const char *reason_to_take_none(const online *self) {
     if (self->draining)
         return "the service is stopping";
     if (self->is_stalled)
-        return disk_is_full;
+        return stall_answer(self);
     if (self->admitted_count >= limits->queued_requests ||
         self->admitted_bytes >= (size_t)limits->queued_kb * 1024)
         return too_many;

@@ -41,6 +41,7 @@ typedef struct {
     declared_name name;
     uint32_t key_bytes;
     uint32_t record_bytes;
+    bool serials_in_any_order;
 } file_declaration;
 
 enum {

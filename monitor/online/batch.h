@@ -17,5 +17,9 @@ task_end batch_unit_end(batch_unit *self, const task_end *end);
 // Report the step's end only once this is true. Ask after each online_advance.
 bool batch_unit_is_durable(const batch_unit *self);
 
+// With a shared store the last commit can be lost later than batch_unit_end. Then this gives the
+// abend with which the step is to be reported, once it is durable; otherwise NULL.
+const task_end *batch_unit_late_abend(const batch_unit *self);
+
 // After batch_unit_end, or if no task was attached; and before the region is destroyed.
 void batch_unit_destroy(batch_unit *self);

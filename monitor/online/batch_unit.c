@@ -14,7 +14,11 @@ enum {
     VIEW_RETRY_MS = 100,
 };
 
-#define ABEND_CONFLICT SYSTEM_ABEND(0x6FA)
+static const task_end conflict_abend = {
+    .kind = TASK_ABENDED,
+    .code = SYSTEM_ABEND(0x6FA),
+    .reason = "a conflict on the master file backed out the work since the last commit point; end "
+              "with MFCOMMIT, and redo the work on code 12"};
 
 static const char for_commit[] = "a commit to reach the disk";
 static const char for_view[] = "a view of the master file";
@@ -28,6 +32,9 @@ struct batch_unit {
     store_position must_be_durable;
     bool awaits_commit, awaits_view, uses_view;
     store_snapshot *view;
+    // With a shared store.
+    bool is_unsettled, is_up_to_date, lost_last_commit, ended_normally;
+    unsigned restarts_before_commit;
 };
 
 #define FOR_EACH_BATCH_UNIT(each, region)                                                          \
@@ -47,6 +54,7 @@ batch_unit *batch_unit_new(online *region, job_step *step) {
 
 void batch_unit_destroy(batch_unit *self) {
     assert(!self->unit.top);
+    store_disown(self->region->options.master, self);
     unit_of_work **link = &self->region->units.batch_units;
     while (*link != &self->unit)
         link = &(*link)->next_batch_unit;
@@ -69,10 +77,39 @@ batch_unit *batch_unit_of(online *region, task *caller) {
 
 unit_of_work *batch_live_unit(batch_unit *self) {
     if (!self->unit.outdated)
-        return &self->unit;
+        return batch_unit_as_it_is(self);
     unit_evict(&self->unit);
     self->knows_of_conflict = true;
     return NULL;
+}
+
+unit_of_work *batch_unit_as_it_is(batch_unit *self) {
+    if (self->region->is_shared)
+        self->unit.read_up_to = store_committed(self->region->options.master);
+    return &self->unit;
+}
+
+static void commit_settled(void *owner, bool kept) {
+    batch_unit *self = owner;
+    self->is_unsettled = false;
+    self->is_up_to_date = true;
+    self->lost_last_commit = !kept;
+    if (kept)
+        return;
+    self->unit.restarts = self->restarts_before_commit + 1;
+    self->region->counts.batch_conflicts++;
+    task *committer = self->awaits_commit ? task_find_suspended(self->unit.top, for_commit) : NULL;
+    if (committer)
+        task_cpu(committer)->gpr[15] = CODE_CONFLICT;
+}
+
+bool batch_must_wait_for_site(batch_unit *self, bool uses_live_file) {
+    if (self->region->is_shared && uses_live_file && !self->is_up_to_date && !self->is_unsettled) {
+        self->is_unsettled = true;
+        store_propose(self->region->options.master,
+                      &(store_proposal){.settled = commit_settled, .owner = self});
+    }
+    return self->is_unsettled;
 }
 
 void batch_limit_wait(batch_unit *self) {
@@ -84,6 +121,7 @@ static void begin_next_unit(batch_unit *self, bool after_conflict) {
     task *top = unit->top;
     unit_end(unit);
     unit->top = top;
+    unit->read_up_to = 0;
     unit->restarts = after_conflict ? unit->restarts + 1 : 0;
     unit->arrival_number = self->region->arrivals;
     unit->delays_transactions = self->knows_of_conflict = false;
@@ -91,13 +129,26 @@ static void begin_next_unit(batch_unit *self, bool after_conflict) {
     self->region->counts.batch_conflicts += after_conflict;
 }
 
+// A unit that only read what is durable needs no commit, and then brings no news of the site.
+static void commit_for_site(batch_unit *self) {
+    unit_of_work *unit = &self->unit;
+    self->is_up_to_date = self->lost_last_commit = false;
+    self->restarts_before_commit = unit->restarts;
+    self->is_unsettled =
+        unit->change_bytes || store_durable(self->region->options.master) < unit->read_up_to;
+    if (self->is_unsettled)
+        unit_propose(unit, NULL, commit_settled, self);
+}
+
 static bool try_to_commit(batch_unit *self) {
     unit_of_work *unit = &self->unit;
     // A unit that only read, and was outdated after its last read, saw one true state.
-    bool is_lost = self->knows_of_conflict || unit->lost_changes ||
+    bool is_lost = self->knows_of_conflict || unit->lost_changes || unit->saw_doubtful_state ||
                    (unit->change_bytes && (unit->outdated || unit_must_yield_to(unit)));
-    if (!is_lost) {
-        self->region->counts.batch_commits += unit->change_bytes != 0;
+    self->region->counts.batch_commits += !is_lost && unit->change_bytes;
+    if (!is_lost && self->region->is_shared) {
+        commit_for_site(self);
+    } else if (!is_lost) {
         unit_commit(unit, NULL);
         self->must_be_durable = store_committed(self->region->options.master);
     }
@@ -106,13 +157,18 @@ static bool try_to_commit(batch_unit *self) {
 }
 
 bool batch_unit_is_durable(const batch_unit *self) {
-    return store_durable(self->region->options.master) >= self->must_be_durable;
+    return !self->is_unsettled &&
+           store_durable(self->region->options.master) >= self->must_be_durable;
+}
+
+const task_end *batch_unit_late_abend(const batch_unit *self) {
+    return self->ended_normally && self->lost_last_commit ? &conflict_abend : NULL;
 }
 
 bool batch_commit(batch_unit *self, task *caller, bool waits) {
     bool committed = try_to_commit(self);
     if (committed && !batch_unit_is_durable(self) &&
-        (waits || !store_has_room(self->region->options.master))) {
+        (waits || self->is_unsettled || !store_has_room(self->region->options.master))) {
         self->awaits_commit = true;
         task_suspend(caller, for_commit);
     }
@@ -125,18 +181,15 @@ void batch_back_out(batch_unit *self) {
 }
 
 task_end batch_unit_end(batch_unit *self, const task_end *end) {
-    bool is_lost = end->kind == TASK_RETURNED && !try_to_commit(self);
+    // A subtask's commit may be unsettled. The unit after it is then empty.
+    bool is_lost = end->kind == TASK_RETURNED && !self->is_unsettled && !try_to_commit(self);
+    self->ended_normally = end->kind == TASK_RETURNED && !is_lost;
     begin_next_unit(self, false);
     self->unit.top = NULL;
     self->awaits_commit = self->awaits_view = false;
     self->wait_end_ns = UINT64_MAX;
     batch_end_view(self);
-    if (!is_lost)
-        return *end;
-    return (task_end){.kind = TASK_ABENDED,
-                      .code = ABEND_CONFLICT,
-                      .reason = "a conflict on the master file backed out the work since the last "
-                                "commit point; end with MFCOMMIT, and redo the work on code 12"};
+    return is_lost ? conflict_abend : *end;
 }
 
 // ---- The view
@@ -215,6 +268,16 @@ void batch_units_poll(online *region) {
     }
     for (transaction *yielded; !any_delays && (yielded = queue_take(&region->yielded_to_batch));)
         make_startable(yielded);
+}
+
+bool batch_units_need_turn(const online *region) {
+    FOR_EACH_BATCH_UNIT(each, region) {
+        const unit_of_work *unit = &each->unit;
+        if (unit->restarts >= RESTARTS_BEFORE_PRECEDENCE &&
+            (unit->key_count || unit->browsed.count))
+            return true;
+    }
+    return false;
 }
 
 uint64_t batch_units_next_deadline_ns(const online *region) {

@@ -111,12 +111,13 @@ static void visit_terminal(const online *self, store_record stored,
     buffer_free(&name);
 }
 
-bool online_visit_terminals(online *self, const char *identity, const char *prefix, size_t limit,
-                            void (*visit)(void *context, const terminal_status *status),
-                            void *context) {
+store_result online_visit_terminals(online *self, const char *identity, const char *prefix,
+                                    size_t limit,
+                                    void (*visit)(void *context, const terminal_status *status),
+                                    void *context) {
     if (identity &&
         (strlen(identity) > IDENTITY_LIMIT_BYTES || strlen(prefix) > TERMINAL_NAME_LIMIT_BYTES))
-        return false;
+        return STORE_NOT_FOUND;
     buffer key = {0};
     buffer_reserve(&key, TERMINAL_KEY_LIMIT_BYTES);
     if (identity)
@@ -124,8 +125,9 @@ bool online_visit_terminals(online *self, const char *identity, const char *pref
     size_t match_bytes = key.length, count = 0;
     store_record stored;
     read_clocks(self);
-    while (store_seek(self->options.master, catalog_terminal_file(self->options.app),
-                      buffer_span(&key), !count, &stored) == STORE_FOUND &&
+    store_result result;
+    while ((result = store_seek(self->options.master, catalog_terminal_file(self->options.app),
+                                buffer_span(&key), !count, &stored)) == STORE_FOUND &&
            stored.key.length >= match_bytes &&
            memcmp(stored.key.data, key.data, match_bytes) == 0 && count++ < limit) {
         key.length = 0;
@@ -133,5 +135,5 @@ bool online_visit_terminals(online *self, const char *identity, const char *pref
         visit_terminal(self, stored, visit, context);
     }
     buffer_free(&key);
-    return count > limit;
+    return result == STORE_FOUND && count <= limit ? STORE_NOT_FOUND : result;
 }

@@ -39,7 +39,9 @@ typedef struct {
 } terminal_status;
 
 // Visits at most `limit` stored terminals, in order. They are those of `identity` whose names start
-// with `prefix`, or everyone's if `identity` is NULL. Returns whether there are more.
-bool online_visit_terminals(online *self, const char *identity, const char *prefix, size_t limit,
-                            void (*visit)(void *context, const terminal_status *status),
-                            void *context);
+// with `prefix`, or everyone's if `identity` is NULL. Gives STORE_FOUND if there are more, and
+// STORE_PENDING if it has to be done over after a fetch.
+store_result online_visit_terminals(online *self, const char *identity, const char *prefix,
+                                    size_t limit,
+                                    void (*visit)(void *context, const terminal_status *status),
+                                    void *context);

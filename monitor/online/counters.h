@@ -41,6 +41,7 @@ typedef struct {
     code_counts transactions; // The sums over all codes.
     uint64_t requests;        // Every frame, with the monitor's own codes and the refused.
     uint64_t refused, slow, dumps, terminals_removed, batch_commits, batch_conflicts;
+    uint64_t site_losses; // The restarts that another monitor or the database caused.
     // These are the present numbers.
     uint64_t queued, running, terminals;
 } online_counts;

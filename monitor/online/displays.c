@@ -1,6 +1,8 @@
 // The operator's displays of the region: the census as tables.
 #include "monitor/online/census.h"
-#include "monitor/online/region.h"
+
+#include "emu360/base/memory.h"
+#include "monitor/online/sharing.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -73,20 +75,46 @@ static void show_terminal(void *out, const terminal_status *status) {
                   status->requests, status->name);
 }
 
-static void display_terminals(void *context, operator_call *call) {
-    online *self = context;
+typedef struct {
+    online *region;
+    operator_call *call;
+} terminal_display;
+
+static store_result list_terminals(online *self, operator_call *call) {
     const char *slash = strchr(call->operands, '/');
     char *identity = strndup(call->operands, slash ? (size_t)(slash - call->operands) : 0);
     buffer_printf(&call->out, "            SEQUENCE   IDLE S  REQUESTS  TERMINAL\n");
-    if (online_visit_terminals(self, *call->operands ? identity : NULL,
-                               slash ? slash + 1 : call->operands, SHOWN_LIMIT, show_terminal,
-                               &call->out))
-        buffer_printf(&call->out, "There are more; give the start of a name to see them\n");
+    store_result result = online_visit_terminals(self, *call->operands ? identity : NULL,
+                                                 slash ? slash + 1 : call->operands, SHOWN_LIMIT,
+                                                 show_terminal, &call->out);
     free(identity);
+    if (result == STORE_FOUND)
+        buffer_printf(&call->out, "There are more; give the start of a name to see them\n");
     buffer_printf(&call->out, "%" PRIu64 " of at most %u terminals are stored, and %zu at work\n",
                   self->counts.terminals, self->options.limits.terminals,
                   self->busy_terminals.node_count);
-    call->finish(call, true);
+    return result;
+}
+
+static bool try_to_display_terminals(void *context, bool gives_up) {
+    terminal_display *display = context;
+    operator_call *call = display->call;
+    size_t length_before = call->out.length;
+    if (gives_up) {
+        buffer_printf(&call->out, "The terminals cannot be read now; try again later\n");
+    } else if (list_terminals(display->region, call) == STORE_PENDING) {
+        call->out.length = length_before;
+        return false;
+    }
+    free(display);
+    call->finish(call, !gives_up);
+    return true;
+}
+
+static void display_terminals(void *context, operator_call *call) {
+    terminal_display *display = allocate(sizeof *display);
+    *display = (terminal_display){context, call};
+    retry_until_fetched(context, try_to_display_terminals, display);
 }
 
 static void display_transactions(void *context, operator_call *call) {

@@ -63,6 +63,8 @@ static const struct setting {
     {IN_MODULE, AS_USABILITY, "usability", offsetof(module_declaration, usability), 0, 0},
     {IN_FILE, AS_NUMBER, "key", offsetof(file_declaration, key_bytes), 1, KEY_LIMIT_BYTES},
     {IN_FILE, AS_NUMBER, "record", offsetof(file_declaration, record_bytes), 1, RECORD_LIMIT_BYTES},
+    {IN_FILE, AS_SWITCH, "serials_in_any_order", offsetof(file_declaration, serials_in_any_order),
+     0, 0},
 };
 
 static const transaction_type transaction_defaults = {

@@ -5,6 +5,7 @@
 #include "emu360/base/memory.h"
 #include "monitor/online/batch_unit.h"
 #include "monitor/online/dumps.h"
+#include "monitor/online/sharing.h"
 #include "monitor/online/start_queue.h"
 #include "monitor/online/views.h"
 
@@ -33,6 +34,11 @@ byte_span pack_reply(online *self, const wire_reply *reply) {
 void reply_at_once(online *self, byte_span route, const wire_reply *reply) {
     self->counts.refused += reply->status == STATUS(REFUSED);
     self->options.send(self->options.context, route, pack_reply(self, reply));
+}
+
+const char *stall_answer(const online *self) {
+    return self->is_shared ? "the service's database is away; send it again later"
+                           : "the service's disk is full; send it again later";
 }
 
 void write_log(online *self, const log_record *record) {
@@ -104,6 +110,7 @@ online *online_new(const online_options *options, failure *why) {
     self->views = view_table_new(self);
     unit_manager_init(&self->units, options->master);
     key_table_init(&self->busy_terminals);
+    sharing_begin(self);
     read_clocks(self);
     timed_work_begin(self);
     terminals_begin(self);
@@ -125,13 +132,18 @@ online *online_new(const online_options *options, failure *why) {
     return self;
 }
 
+static transaction *take_next(online *self) {
+    return self->site.resumed.first ? sharing_take_resumed(self) : take_startable(self);
+}
+
 void online_destroy(online *self) {
     self->closing = true;
     workers_destroy(self->helpers);
     if (self->step)
         step_destroy(self->step);
     batch_units_poll(self);
-    for (transaction *left; (left = take_startable(self));)
+    sharing_end(self);
+    for (transaction *left; (left = take_next(self));)
         transaction_retire(left);
     free_spare_transactions(self);
     version_table_destroy(self->versions);
@@ -151,8 +163,10 @@ void online_destroy(online *self) {
 }
 
 static bool may_start(const online *self) {
+    if (self->site.resumed.first)
+        return self->running_count < self->options.limits.running_transactions;
     return any_is_startable(self) && outbox_bytes(&self->replies) < OUTBOX_LIMIT_BYTES &&
-           store_has_room(self->options.master);
+           store_has_room(self->options.master) && (!self->is_shared || sharing_has_room(self));
 }
 
 static bool turn_is_over(const online *self, unsigned started) {
@@ -171,8 +185,7 @@ static bool run_transactions(online *self) {
     bool ready = false;
     unsigned started = 0;
     for (transaction *next;
-         !turn_is_over(self, started) && may_start(self) && (next = take_startable(self));
-         started++) {
+         !turn_is_over(self, started) && may_start(self) && (next = take_next(self)); started++) {
         transaction_start(next);
         if (!ready)
             ready =
@@ -223,8 +236,8 @@ static void watch_for_stall(online *self) {
         write_log(self, &(log_record){LEVEL_INFO, "store_resumed", "the store takes writes again",
                                       NULL, 0});
     self->is_stalled = stall != NULL;
-    for (transaction *queued; stall && (queued = take_startable(self));)
-        transaction_turn_away(queued, disk_is_full);
+    for (transaction *queued; stall && (queued = take_next(self));)
+        transaction_turn_away(queued, stall_answer(self));
 }
 
 bool online_advance(online *self) {
@@ -237,6 +250,8 @@ bool online_advance(online *self) {
         terminals_sweep_step(self);
     workers_poll(self->helpers);
     bool had_transactions = run_transactions(self);
+    if (self->is_shared)
+        sharing_claim_turn(self);
     store_flush(master);
     store_poll(master);
     self->turn_has_begun = false;
@@ -246,6 +261,8 @@ bool online_advance(online *self) {
     view_table_poll(self->views);
     batch_units_poll(self);
     watch_for_stall(self);
+    if (self->site.has_fetched)
+        sharing_retry_waiters(self);
     self->background.resting = false;
     if (!supervisor_has_ready_task(self->options.system))
         return may_start(self);

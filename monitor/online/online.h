@@ -21,8 +21,9 @@ typedef struct online online;
 
 // Everything that is pointed to outlives the region.
 typedef struct {
-    supervisor *system; // Its main library is the application's.
-    store *master;      // Opened with catalog_file_names.
+    supervisor *system;  // Its main library is the application's.
+    store *master;       // Opened with catalog_file_names.
+    uint64_t monitor_id; // Among those that share the store; the same from run to run.
     const application *app;
     time_source *time;
     const char *engine_name;

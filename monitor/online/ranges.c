@@ -24,6 +24,7 @@ void range_set_add(range_set *self, store_file file, const uint8_t *first, const
         self->ranges = grow_array(self->ranges, &self->capacity, self->count + 1, sizeof *range);
         range = &self->ranges[self->count++];
         range->file = file;
+        range->key_bytes = (uint8_t)key_bytes;
     }
     if (fresh || memcmp(first, range->first, key_bytes) < 0)
         memcpy(range->first, first, key_bytes);

@@ -7,6 +7,7 @@
 
 typedef struct {
     store_file file;
+    uint8_t key_bytes;
     uint8_t first[KEY_LIMIT_BYTES], last[KEY_LIMIT_BYTES]; // Both included.
 } key_range;
 

@@ -4,6 +4,7 @@
 //   start_queue.c  given its turn among the peers
 //   transaction.c  compared with the terminal's last request, attached, and at its end committed
 //   services.c     the SVCs that it issues meanwhile
+//   sharing.c      with a shared store, kept until its commit is settled
 //   outbox.c       its reply held until the journal is durable
 #pragma once
 
@@ -47,6 +48,20 @@ typedef struct peer_load {
     size_t admitted_bytes;
 } peer_load;
 
+typedef enum {
+    NEEDS_NO_TURN,
+    NEEDS_BRIEF_TURN,
+    NEEDS_LONG_TURN,
+    TURN_NEED_COUNT
+} turn_need;
+
+// What a request came to. It counts once the reply is sure.
+typedef struct {
+    uint64_t *tally;
+    bool ran;
+    uint32_t return_code;
+} transaction_outcome;
+
 struct transaction {
     unit_of_work unit; // First, so that the owner of its task is both.
     online *region;
@@ -75,7 +90,23 @@ struct transaction {
     buffer reply;
     bool reply_has_line;
     transaction_queue yielded; // Those that gave way to this one, and run again after it.
+    transaction_outcome outcome;
+
+    // With a shared store.
+    transaction *next_in_flight, **link_in_flight; // In `running` or `unsettled`.
+    turn_need turn_need;
 };
+
+typedef struct {
+    transaction *running, *unsettled;
+    transaction_queue awaiting_start, resumed;
+    size_t in_flight; // Those in the last three.
+    size_t kept_reply_bytes;
+    size_t turn_needs[TURN_NEED_COUNT];
+    struct fetch_waiter *waiters;
+    size_t waiter_count, waiter_capacity;
+    bool has_fetched;
+} site_state;
 
 typedef struct {
     uint64_t due_ns, removes_from_ns;
@@ -117,6 +148,8 @@ struct online {
     size_t running_count, running_bytes;   // With a task.
     bool draining, closing;
     bool is_stalled; // The store cannot take writes.
+    bool is_shared;
+    site_state site;
 
     // As of the start of this turn, which is its first request or else online_advance.
     bool turn_has_begun;
@@ -158,8 +191,6 @@ void make_startable(transaction *self);
 
 // ---- admission.c
 
-extern const char disk_is_full[];
-
 // Lets the terminal's next request start, and recycles this one.
 void transaction_retire(transaction *self);
 // The terminal's latest admitted request, or NULL.
@@ -172,6 +203,10 @@ void admit_timed_transaction(online *self, code_state *code);
 void transaction_start(transaction *self);
 // Instead of its start: answers BUSY at once, ahead of the replies that wait for the disk.
 void transaction_turn_away(transaction *self, const char *message);
+// Its outcome stands: counts it, and sends the reply once `needs` is durable.
+void transaction_deliver(transaction *self, byte_span frame, store_position needs);
+// Its proposal has lost.
+void transaction_lose(transaction *self);
 // The step's `task_ended` hook.
 void report_subtask_abend(task *ended, const task_end *end);
 // Puts the work area back as the task first had it.
@@ -186,6 +221,8 @@ void install_services(online *self);
 void read_clocks(online *self);
 // Reads the clocks, unless that has been done in this turn.
 void begin_turn(online *self);
+// What clients are told while the store is stalled.
+const char *stall_answer(const online *self);
 void write_log(online *self, const log_record *record);
 // The reply's frame, valid until the next one is packed.
 byte_span pack_reply(online *self, const wire_reply *reply);
@@ -202,7 +239,8 @@ void answer_system_code(online *self, const sender *from, const wire_request *wi
 
 void terminals_begin(online *self);
 bool terminals_are_full(const online *self);
-void terminals_count_added(online *self, byte_span key);
+void terminals_count_change(online *self, byte_span key, bool added);
+void terminals_count_again(online *self);
 void terminals_sweep_step(online *self);
 
 // ---- census.c, displays.c and phase_in.c
@@ -217,4 +255,9 @@ void install_phase_in(online *self, command_table *commands);
 
 void timed_work_begin(online *self);
 void timed_work_submit_due(online *self);
+// With a shared store: whether to run it now. If not, it waits for a read, or has been dropped
+// because another monitor has done the work.
+bool timed_work_is_due(transaction *timed);
+// With a shared store: the change that tells the other monitors of this run.
+store_change timed_work_mark(transaction *timed);
 void timed_work_ended(online *self, code_state *code, uint32_t return_code);

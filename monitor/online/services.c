@@ -7,6 +7,7 @@
 
 #include "emu360/base/ebcdic.h"
 #include "monitor/online/batch_unit.h"
+#include "monitor/online/sharing.h"
 #include "monitor/supervisor/services.h"
 
 enum {
@@ -44,7 +45,6 @@ enum {
     REQUEST_BYTES = 2 + NAME_BYTES,
     CODE_NO_RECORD = 4,
     CODE_CUT_SHORT = 8,
-    CODE_CONFLICT = 12,
     BATCH_REQUEST_INSTRUCTIONS = 500, // What one costs the host, so that a scan keeps to its turn.
 };
 
@@ -77,6 +77,8 @@ static void conclude(const file_request *request, unit_result result) {
         task_abend(request->caller, ABEND_STORE_FAILED, "the master file cannot be read");
     else if (result == UNIT_STORE_FAILED) // The service is about to stop; no reply will leave.
         task_restart(request->unit->top);
+    else if (result == UNIT_PENDING)
+        task_await_fetch(request->caller);
     else if (result != UNIT_WAITS)
         request->registers[15] = result == UNIT_DONE ? 0 : CODE_NO_RECORD;
     else if (request->batch)
@@ -102,8 +104,8 @@ static unit_result find_in_view(const file_request *request, store_record *recor
     size_t match_bytes = request->function == MF_READ ? key.length : request->registers[14];
     store_result result = store_snapshot_seek(batch_view(request->batch), request->file, key,
                                               request->function != MF_BROWSE_NEXT, record);
-    if (result == STORE_FAILED)
-        return UNIT_STORE_FAILED;
+    if (result == STORE_FAILED || result == STORE_PENDING)
+        return result == STORE_FAILED ? UNIT_STORE_FAILED : UNIT_PENDING;
     return result == STORE_FOUND && memcmp(record->key.data, key.data, match_bytes) == 0
                ? UNIT_DONE
                : UNIT_NOT_FOUND;
@@ -168,9 +170,10 @@ static void write_record(const file_request *request, write_kind kind) {
 }
 
 static void give_serial(online *region, const file_request *request) {
-    request->registers[1] = catalog_next_serial(region->files, request->file);
-    request->registers[15] = 0;
-    if (!request->registers[1])
+    unit_result result =
+        catalog_next_serial(region->files, request->file, request->unit, &request->registers[1]);
+    conclude(request, result);
+    if (result == UNIT_DONE && !request->registers[1])
         task_abend(request->caller, ABEND_NO_SERIAL, "the serial numbers of file %s are used up",
                    request->declared->name.text);
 }
@@ -250,7 +253,11 @@ static void serve_batch(online *region, const uint8_t *name, file_request *reque
     bool is_plain_read = function <= MF_BROWSE_NEXT && function != MF_READ_WITH_HOLD;
     bool needs_unit = function != MF_SERIAL && !(is_plain_read && batch_view(request->batch));
     task_charge(request->caller, BATCH_REQUEST_INSTRUCTIONS);
-    if (function >= MF_BACK_OUT)
+    if (function == MF_SERIAL)
+        request->unit = batch_unit_as_it_is(request->batch);
+    if (batch_must_wait_for_site(request->batch, needs_unit && function < MF_BACK_OUT))
+        task_await_fetch(request->caller);
+    else if (function >= MF_BACK_OUT)
         request->registers[15] = control_batch_unit(request);
     else if (needs_unit && !(request->unit = batch_live_unit(request->batch)))
         request->registers[15] = CODE_CONFLICT;

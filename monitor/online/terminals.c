@@ -25,11 +25,23 @@ bool terminals_are_full(const online *self) {
     return self->counts.terminals + self->terminals.being_added >= self->options.limits.terminals;
 }
 
-void terminals_count_added(online *self, byte_span key) {
+void terminals_count_again(online *self) {
+    terminal_sweep *sweep = &self->terminals;
+    self->counts.terminals = sweep->last_key_bytes = 0;
+    sweep->has_counted = false;
+    sweep->due_ns = self->now_ns;
+}
+
+void terminals_count_change(online *self, byte_span key, bool added) {
     const terminal_sweep *sweep = &self->terminals;
     int order = memcmp(key.data, sweep->last_key, earlier(key.length, sweep->last_key_bytes));
-    self->counts.terminals +=
+    bool is_counted =
         sweep->has_counted || order < 0 || (order == 0 && key.length <= sweep->last_key_bytes);
+    self->counts.terminals_removed += !added;
+    if (is_counted && added)
+        self->counts.terminals++;
+    else if (is_counted && self->counts.terminals)
+        self->counts.terminals--;
 }
 
 static bool is_busy(const online *self, byte_span key) {
@@ -51,9 +63,13 @@ static void sweep_one(online *self, store_record stored) {
         return;
     }
     store_change removal = {catalog_terminal_file(self->options.app), true, key, {0}};
+    if (self->is_shared) { // Another monitor may be using it. The store will report the outcome.
+        store_range seen = {removal.file, key, key};
+        store_propose(self->options.master, &(store_proposal){&removal, 1, &seen, 1, NULL, NULL});
+        return;
+    }
     store_commit(self->options.master, &removal, 1);
-    self->counts.terminals--;
-    self->counts.terminals_removed++;
+    terminals_count_change(self, key, false);
 }
 
 // The next sweep comes when the oldest terminal is due, but not too soon after this one.
@@ -81,9 +97,12 @@ void terminals_sweep_step(online *self) {
     sweep->due_ns = self->now_ns + STEP_PAUSE_US * NS_PER_US;
     for (unsigned count = 0; count < TERMINALS_PER_STEP; count++) {
         store_record stored;
-        if (store_seek(master, catalog_terminal_file(self->options.app),
-                       (byte_span){sweep->last_key, sweep->last_key_bytes}, false,
-                       &stored) != STORE_FOUND) {
+        store_result result =
+            store_seek(master, catalog_terminal_file(self->options.app),
+                       (byte_span){sweep->last_key, sweep->last_key_bytes}, false, &stored);
+        if (result == STORE_PENDING)
+            return;
+        if (result != STORE_FOUND) {
             end_sweep(self);
             return;
         }

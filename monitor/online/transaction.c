@@ -5,6 +5,7 @@
 
 #include "emu360/base/ebcdic.h"
 #include "monitor/online/dumps.h"
+#include "monitor/online/sharing.h"
 #include "monitor/online/start_queue.h"
 #include "monitor/online/terminal_record.h"
 
@@ -38,27 +39,56 @@ static wire_reply reply_for(transaction *self, Tp360__V1__Status status) {
     return reply;
 }
 
-// Every reply waits for all commits so far. That covers what the task wrote and what it read, and
-// keeps a terminal's replies in order.
-static void finish(transaction *self, byte_span frame, bool ran, uint32_t return_code) {
+static bool is_timed_for_site(const transaction *self) {
+    return self->region->is_shared && self->peer == &self->region->timed_work;
+}
+
+void transaction_deliver(transaction *self, byte_span frame, store_position needs) {
     online *region = self->region;
-    outbox_entry entry = {store_committed(region->options.master), self->arrival_ns,
-                          ran ? (uint32_t)(self->code - region->codes) + 1 : 0,
+    outbox_entry entry = {needs, self->arrival_ns,
+                          self->outcome.ran ? (uint32_t)(self->code - region->codes) + 1 : 0,
                           buffer_span(&self->route), frame};
+    if (self->outcome.tally)
+        ++*self->outcome.tally;
     if (self->peer != &region->timed_work)
         outbox_add(&region->replies, &entry);
     else
-        timed_work_ended(region, self->code, return_code);
+        timed_work_ended(region, self->code, self->outcome.return_code);
     transaction_retire(self);
 }
 
+// Every reply waits for all commits so far. That covers what the task wrote and what it read, and
+// keeps a terminal's replies in order.
+static void finish(transaction *self, const store_change *extra, byte_span frame) {
+    online *region = self->region;
+    if (region->is_shared) {
+        sharing_propose(self, extra, frame);
+        return;
+    }
+    if (self->outcome.ran && self->adds_terminal)
+        terminals_count_change(region, self->terminal.key, true);
+    unit_commit(&self->unit, extra);
+    unit_end(&self->unit);
+    transaction_deliver(self, frame, store_committed(region->options.master));
+}
+
 static void finish_unrun(transaction *self, Tp360__V1__Status status, const char *message) {
+    online *region = self->region;
     wire_reply reply = reply_for(self, status);
     reply.message = (char *)message;
-    self->code->counts.busy += status == STATUS(BUSY);
-    self->code->counts.expired += status == STATUS(EXPIRED);
-    self->region->counts.refused += status == STATUS(REFUSED);
-    finish(self, pack_reply(self->region, &reply), false, 0);
+    self->outcome =
+        (transaction_outcome){.tally = status == STATUS(BUSY)      ? &self->code->counts.busy
+                                       : status == STATUS(EXPIRED) ? &self->code->counts.expired
+                                       : status == STATUS(REFUSED) ? &region->counts.refused
+                                                                   : NULL};
+    if (!region->is_shared || status != STATUS(BUSY)) {
+        finish(self, NULL, pack_reply(region, &reply));
+        return;
+    }
+    // BUSY rests on nothing in the master file, and must not wait for a database that is away.
+    sharing_forget_need(self);
+    unit_end(&self->unit);
+    transaction_deliver(self, pack_reply(region, &reply), 0);
 }
 
 void transaction_turn_away(transaction *self, const char *message) {
@@ -66,6 +96,7 @@ void transaction_turn_away(transaction *self, const char *message) {
     wire_reply reply = reply_for(self, STATUS(BUSY));
     reply.message = (char *)message;
     self->code->counts.busy++;
+    sharing_forget_need(self);
     if (self->peer != &region->timed_work)
         reply_at_once(region, buffer_span(&self->route), &reply);
     else
@@ -75,22 +106,22 @@ void transaction_turn_away(transaction *self, const char *message) {
 
 // ---- The end of the task
 
-static void commit_and_finish(transaction *self, const wire_reply *reply, byte_span work_area) {
+static void commit_and_finish(transaction *self, const wire_reply *reply, byte_span work_area,
+                              uint64_t *tally) {
     online *region = self->region;
     byte_span frame = pack_reply(region, reply);
-    store_change terminal_change = {.file = catalog_terminal_file(region->options.app),
-                                    .key = self->terminal.key};
+    self->outcome = (transaction_outcome){tally, true, reply->return_code};
+    store_change own = {.file = catalog_terminal_file(region->options.app),
+                        .key = self->terminal.key};
     if (has_terminal(self)) {
         terminal_record record = {self->sequence, self->content_hash, region->unix_time_s,
                                   work_area, frame};
         terminal_record_encode(&record, &region->record);
-        terminal_change.value = buffer_span(&region->record);
+        own.value = buffer_span(&region->record);
+    } else if (is_timed_for_site(self)) {
+        own = timed_work_mark(self);
     }
-    if (self->adds_terminal)
-        terminals_count_added(region, self->terminal.key);
-    unit_commit(&self->unit, has_terminal(self) ? &terminal_change : NULL);
-    unit_end(&self->unit);
-    finish(self, frame, true, reply->return_code);
+    finish(self, own.value.length ? &own : NULL, frame);
 }
 
 static void end_normally(transaction *self, task *top, uint32_t return_code) {
@@ -104,11 +135,11 @@ static void end_normally(transaction *self, task *top, uint32_t return_code) {
         utf8_from_ebcdic(data, buffer_span(&self->reply));
     }
     reply.data = (ProtobufCBinaryData){data->length, data->data};
-    self->code->counts.committed++;
     commit_and_finish(
         self, &reply,
         (byte_span){task_fetchable(top, self->work_area_address, self->work_area_bytes),
-                    self->work_area_bytes});
+                    self->work_area_bytes},
+        &self->code->counts.committed);
 }
 
 static void report_abend(const transaction *self, task *failed, const task_end *end) {
@@ -137,9 +168,9 @@ static void end_abnormally(transaction *self, task *top, const task_end *end) {
     reply.abend_code = abend_code_text(end->code, code);
     reply.message = (char *)end->reason;
     report_abend(self, top, end);
-    self->code->counts.abended++;
     unit_back_out(&self->unit);
-    commit_and_finish(self, &reply, buffer_span(&self->saved_work_area));
+    commit_and_finish(self, &reply, buffer_span(&self->saved_work_area),
+                      &self->code->counts.abended);
 }
 
 static void yield_to(transaction *self, unit_of_work *elder) {
@@ -148,16 +179,33 @@ static void yield_to(transaction *self, unit_of_work *elder) {
         elder->is_batch ? &self->region->yielded_to_batch : &((transaction *)elder)->yielded, self);
 }
 
+// Otherwise it has been answered.
+static bool may_run_again(transaction *self) {
+    if (self->unit.restarts++ == RESTART_LIMIT) {
+        finish_unrun(self, STATUS(BUSY), "it kept colliding with other transactions");
+        return false;
+    }
+    self->code->counts.restarts++;
+    if (self->block_bytes)
+        self->expiry_ns = UINT64_MAX; // It did start in time.
+    return true;
+}
+
+void transaction_lose(transaction *self) {
+    if (may_run_again(self))
+        sharing_note_loss(self);
+}
+
 // After `elder` has ended, unless that is NULL.
 static void run_again(transaction *self, unit_of_work *elder) {
+    bool has_lost = self->unit.outdated_from_afar;
     unit_end(&self->unit);
     if (!self->block_bytes) {
         finish_unrun(self, STATUS(BUSY), "main storage is short; send it again later");
-    } else if (self->unit.restarts++ == RESTART_LIMIT) {
-        finish_unrun(self, STATUS(BUSY), "it kept colliding with other transactions");
-    } else {
-        self->code->counts.restarts++;
-        self->expiry_ns = UINT64_MAX; // It did start in time.
+    } else if (has_lost) {
+        transaction_lose(self);
+    } else if (may_run_again(self)) {
+        sharing_forget_need(self);
         if (elder)
             yield_to(self, elder);
         else
@@ -169,6 +217,8 @@ static void task_ended(task *top, const task_end *end) {
     transaction *self = task_owner(top);
     online *region = self->region;
     count_as_stopped(self);
+    if (region->is_shared)
+        sharing_note_task_ended(self);
     region->terminals.being_added -= self->adds_terminal;
     for (transaction *yielded; (yielded = queue_take(&self->yielded));)
         make_startable(yielded);
@@ -248,7 +298,6 @@ static void attach(transaction *self) {
     memcpy(options.module, type->module.ebcdic, NAME_BYTES);
     self->reply.length = 0;
     self->reply_has_line = false;
-    self->block_bytes = 0;
     self->unit.top = task_attach(region->step, &options);
     if (!self->unit.top) {
         run_again(self, NULL);
@@ -257,22 +306,25 @@ static void attach(transaction *self) {
     if (!give_transaction_block(self, self->unit.top))
         task_restart(self->unit.top);
     count_as_running(self);
+    if (region->is_shared)
+        sharing_note_attached(self);
     region->terminals.being_added += self->adds_terminal;
 }
 
-// Loads the work area, or else answers the request and returns false.
+// Loads the work area. Or else it answers the request, or lets it wait, and returns false.
 static bool is_new_request(transaction *self) {
     online *region = self->region;
     byte_span stored;
     terminal_record last;
     failure why;
-    store_result result =
-        store_get(region->options.master, catalog_terminal_file(region->options.app),
-                  self->terminal.key, &stored);
-    self->adds_terminal = result == STORE_NOT_FOUND;
+    unit_result result = unit_read_own_record(
+        &self->unit, catalog_terminal_file(region->options.app), self->terminal.key, &stored);
+    self->adds_terminal = result == UNIT_NOT_FOUND;
     if (self->adds_terminal)
         return true;
-    if (result == STORE_FAILED || !terminal_record_decode(stored, &last)) {
+    if (result == UNIT_PENDING) {
+        sharing_await_start(self);
+    } else if (result != UNIT_DONE || !terminal_record_decode(stored, &last)) {
         finish_unrun(self, STATUS(BUSY), "the terminal's record cannot be read");
     } else if (self->sequence > last.sequence) {
         buffer_append(&self->saved_work_area, last.work_area.data, last.work_area.length);
@@ -284,10 +336,10 @@ static bool is_new_request(transaction *self) {
         finish_unrun(self, STATUS(REFUSED),
                      "the terminal has used this sequence for another request; use a higher one");
     } else {
-        self->code->counts.replayed++;
+        self->outcome = (transaction_outcome){.tally = &self->code->counts.replayed};
         region->record.length = 0;
         buffer_append(&region->record, last.reply_frame.data, last.reply_frame.length);
-        finish(self, buffer_span(&region->record), false, 0);
+        finish(self, NULL, buffer_span(&region->record));
     }
     return false;
 }
@@ -300,8 +352,10 @@ static bool has_expired(const transaction *self) {
 void transaction_start(transaction *self) {
     self->saved_work_area.length = 0;
     self->adds_terminal = false;
+    self->block_bytes = 0;
     // The replay check comes first, so that a late resend still learns that it ran.
-    if (has_terminal(self) && !is_new_request(self))
+    if (has_terminal(self) ? !is_new_request(self)
+                           : is_timed_for_site(self) && !timed_work_is_due(self))
         return;
     if (has_expired(self))
         finish_unrun(self, STATUS(EXPIRED), "it could not start within timeout_ms");

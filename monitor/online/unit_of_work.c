@@ -5,23 +5,20 @@
 
 #include <stdlib.h>
 
-enum {
-    RESTARTS_BEFORE_PRECEDENCE = 2
-};
-
 _Static_assert(UNIT_CHANGE_LIMIT_BYTES + UNIT_KEY_LIMIT * STORE_CHANGE_OVERHEAD_BYTES +
                        2 * STORE_VALUE_LIMIT_BYTES <=
                    STORE_COMMIT_LIMIT_BYTES,
                "the largest unit and its terminal's record must fit one commit");
 
 void unit_manager_init(unit_manager *self, store *master) {
-    *self = (unit_manager){.master = master};
+    *self = (unit_manager){.master = master, .is_shared = store_is_shared(master)};
     claim_table_init(&self->claims);
 }
 
 void unit_manager_free(unit_manager *self) {
     claim_table_free(&self->claims);
     free(self->changes);
+    free(self->seen);
 }
 
 // ---- Precedence
@@ -61,6 +58,7 @@ static bool evict_holder(const unit_of_work *self, const claim *wanted) {
 static unit_result from_store(store_result result) {
     return result == STORE_FOUND       ? UNIT_DONE
            : result == STORE_NOT_FOUND ? UNIT_NOT_FOUND
+           : result == STORE_PENDING   ? UNIT_PENDING
                                        : UNIT_STORE_FAILED;
 }
 
@@ -96,15 +94,26 @@ static unit_result take_hold(unit_of_work *self, task *caller, store_file file, 
     return UNIT_DONE;
 }
 
+static unit_result note_stored(claim *held, store_result result) {
+    if (result != STORE_PENDING)
+        held->stored = result == STORE_FOUND ? RECORD_PRESENT : RECORD_ABSENT;
+    return from_store(result);
+}
+
 static unit_result read_held(unit_of_work *self, claim *held, byte_span *value) {
     if (held->changed) {
         *value = buffer_span(&held->value);
         return held->changed == RECORD_PRESENT ? UNIT_DONE : UNIT_NOT_FOUND;
     }
-    store_result result =
-        store_get(self->manager->master, claim_file(held), claim_key(held), value);
-    held->stored = result == STORE_FOUND ? RECORD_PRESENT : RECORD_ABSENT;
-    return from_store(result);
+    return note_stored(held,
+                       store_get(self->manager->master, claim_file(held), claim_key(held), value));
+}
+
+unit_result unit_read_own_record(unit_of_work *self, store_file file, byte_span key,
+                                 byte_span *value) {
+    if (self->manager->is_shared)
+        note_reading(self, claim_get(&self->manager->claims, file, key));
+    return from_store(store_get(self->manager->master, file, key, value));
 }
 
 unit_result unit_read(unit_of_work *self, store_file file, byte_span key, byte_span *value) {
@@ -131,8 +140,11 @@ unit_result unit_write(unit_of_work *self, task *caller, write_kind kind, store_
     unit_result result = take_hold(self, caller, file, record.key, &held);
     if (result != UNIT_DONE)
         return result;
-    if (!held->stored && read_held(self, held, &old_value) == UNIT_STORE_FAILED)
-        return UNIT_STORE_FAILED;
+    if (!held->stored)
+        result = note_stored(held, (kind == WRITE_ADD ? store_get_new : store_get)(
+                                       self->manager->master, file, record.key, &old_value));
+    if (result == UNIT_STORE_FAILED || result == UNIT_PENDING)
+        return result;
     bool present = (held->changed ? held->changed : held->stored) == RECORD_PRESENT;
     if (present == (kind == WRITE_ADD))
         return present ? UNIT_DUPLICATE : UNIT_NOT_FOUND;
@@ -201,7 +213,7 @@ unit_result unit_browse(unit_of_work *self, store_file file, byte_span key, bool
     memcpy(last_match, key.data, match_bytes);
     memset(last_match + match_bytes, 0xFF, key.length - match_bytes);
     unit_result result = seek_stored(self, file, key, inclusive, last_match, found);
-    if (result == UNIT_STORE_FAILED)
+    if (result == UNIT_STORE_FAILED || result == UNIT_PENDING)
         return result;
     const uint8_t *last_seen = result == UNIT_DONE ? found->key.data : last_match;
     const claim *added = seek_added(self, file, key, inclusive);
@@ -252,7 +264,8 @@ unit_of_work *unit_must_yield_to(const unit_of_work *self) {
     return visit_readers(self, has_precedence);
 }
 
-void unit_commit(unit_of_work *self, const store_change *extra) {
+// Outdates those who have seen what it changes, and lists the changes.
+static store_proposal gather_changes(unit_of_work *self, const store_change *extra) {
     unit_manager *manager = self->manager;
     visit_readers(self, outdate);
     manager->changes = grow_array(manager->changes, &manager->change_capacity, self->key_count + 1,
@@ -267,8 +280,58 @@ void unit_commit(unit_of_work *self, const store_change *extra) {
                                       .deleted = held->changed == RECORD_ABSENT,
                                       .key = claim_key(held),
                                       .value = buffer_span(&held->value)};
-    if (first != end)
-        store_commit(manager->master, first, (size_t)(end - first));
+    return (store_proposal){.changes = first, .change_count = (size_t)(end - first)};
+}
+
+void unit_commit(unit_of_work *self, const store_change *extra) {
+    store_proposal gathered = gather_changes(self, extra);
+    if (gathered.change_count)
+        store_commit(self->manager->master, gathered.changes, gathered.change_count);
+}
+
+static store_range range_of_claim(const claim *seen) {
+    return (store_range){claim_file(seen), claim_key(seen), claim_key(seen)};
+}
+
+void unit_propose(unit_of_work *self, const store_change *extra,
+                  void (*settled)(void *owner, bool kept), void *owner) {
+    unit_manager *manager = self->manager;
+    store_proposal proposal = gather_changes(self, extra);
+    store_range *seen = manager->seen =
+        grow_array(manager->seen, &manager->seen_capacity,
+                   self->key_count + self->browsed.count + 1, sizeof *seen);
+    for (const claim *held = self->held; held; held = held->next_held)
+        if (held->stored)
+            *seen++ = range_of_claim(held);
+    for (const reading *read = self->readings; read; read = read->next_of_reader)
+        *seen++ = range_of_claim(read->of);
+    for (size_t at = 0; at < self->browsed.count; at++) {
+        const key_range *range = &self->browsed.ranges[at];
+        *seen++ = (store_range){
+            range->file, {range->first, range->key_bytes}, {range->last, range->key_bytes}};
+    }
+    proposal.seen = manager->seen;
+    proposal.seen_count = (size_t)(seen - manager->seen);
+    proposal.settled = settled;
+    proposal.owner = owner;
+    store_propose(manager->master, &proposal);
+}
+
+void unit_outdate_from_afar(unit_of_work *self) {
+    self->saw_doubtful_state |= store_durable(self->manager->master) < self->read_up_to;
+    self->outdated_from_afar = true;
+    outdate(NULL, self);
+}
+
+void units_note_foreign_change(unit_manager *self, store_file file, byte_span key) {
+    const claim *changed = claim_find(&self->claims, file, key);
+    if (changed && changed->hold.holder && changed->stored)
+        unit_outdate_from_afar(unit_of(self, changed->hold.holder));
+    for (const reading *seen = changed ? changed->readings : NULL; seen; seen = seen->next_of_claim)
+        unit_outdate_from_afar(seen->reader);
+    for (unit_of_work *other = self->browsers; other; other = other->next_browser)
+        if (range_set_covers(&other->browsed, file, key))
+            unit_outdate_from_afar(other);
 }
 
 // A transaction's task can lower its priority, and so queue behind a job.
@@ -313,13 +376,16 @@ void unit_end(unit_of_work *self) {
     }
     self->readings = NULL;
     self->browsed.count = self->key_count = 0;
-    self->outdated = self->lost_changes = false;
+    self->outdated = self->outdated_from_afar = self->lost_changes = false;
+    self->saw_doubtful_state = false;
     self->top = NULL;
 }
 
 void unit_evict(unit_of_work *self) {
     task *top = self->top;
-    bool lost_changes = self->lost_changes || self->change_bytes;
+    // What it has seen is about to be forgotten, and could not be checked any more.
+    bool lost_changes = self->lost_changes || self->change_bytes || self->saw_doubtful_state ||
+                        store_durable(self->manager->master) < self->read_up_to;
     task_family_leave_resources(top);
     unit_end(self);
     self->top = top;

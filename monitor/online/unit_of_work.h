@@ -18,6 +18,9 @@
 // 7. So that a batch unit ends, after two conflicts in a row it has precedence over transactions
 //    that arrive later and have not been restarted. Its owner evicts it if they wait for long.
 //
+// With a shared store, another monitor's commit outdates units as in 4, whatever their precedence,
+// and the order of commits is settled later: a unit is proposed with all that it has on record.
+//
 // Durability is the caller's: nothing that a unit wrote or saw may leave before store_committed,
 // as of the unit's end, is durable.
 #pragma once
@@ -27,7 +30,8 @@
 
 enum {
     UNIT_CHANGE_LIMIT_BYTES = 4 << 20,
-    UNIT_KEY_LIMIT = 100000
+    UNIT_KEY_LIMIT = 100000,
+    RESTARTS_BEFORE_PRECEDENCE = 2,
 };
 
 typedef struct {
@@ -37,6 +41,9 @@ typedef struct {
     unit_of_work *batch_units;
     store_change *changes; // Room in which to build a commit.
     size_t change_capacity;
+    store_range *seen; // And a proposal.
+    size_t seen_capacity;
+    bool is_shared;
 } unit_manager;
 
 // Zeroed before its first use. Unless it is a batch unit, it is the owner of its top task.
@@ -45,7 +52,11 @@ struct unit_of_work {
     task *top;
     uint64_t arrival_number;
     unsigned restarts;
-    bool outdated;
+    bool outdated, outdated_from_afar;
+    // With a shared store, a batch unit's reads may rest on commits up to here. If it is outdated
+    // from afar before they are durable, it may have seen a state that never was.
+    store_position read_up_to;
+    bool saw_doubtful_state;
     bool is_batch, lost_changes, delays_transactions;
     unit_of_work *next_batch_unit;
     claim *held;
@@ -63,7 +74,8 @@ typedef enum {
     UNIT_DONE,
     UNIT_NOT_FOUND,
     UNIT_DUPLICATE,
-    UNIT_WAITS, // The caller is queued for a hold, and will make the same request again.
+    UNIT_WAITS,   // The caller is queued for a hold, and will make the same request again.
+    UNIT_PENDING, // Make the same request again after the store has fetched.
     UNIT_TOO_LARGE,
     UNIT_STORE_FAILED,
 } unit_result;
@@ -76,6 +88,10 @@ typedef enum {
 
 // `caller` is the running task. What is read is valid until the next call on any unit.
 unit_result unit_read(unit_of_work *self, store_file file, byte_span key, byte_span *value);
+// For the monitor's own records, which no unit holds, and only other monitors change. A unit with
+// no task yet must get one, or end, before the store is next polled.
+unit_result unit_read_own_record(unit_of_work *self, store_file file, byte_span key,
+                                 byte_span *value);
 unit_result unit_read_with_hold(unit_of_work *self, task *caller, store_file file, byte_span key,
                                 byte_span *value);
 unit_result unit_write(unit_of_work *self, task *caller, write_kind kind, store_file file,
@@ -92,6 +108,11 @@ void unit_evict(unit_of_work *self);
 unit_of_work *unit_must_yield_to(const unit_of_work *self);
 // Commits the changes, with one more if `extra` is not NULL.
 void unit_commit(unit_of_work *self, const store_change *extra);
+// The same for a shared store, which will call `settled`.
+void unit_propose(unit_of_work *self, const store_change *extra,
+                  void (*settled)(void *owner, bool kept), void *owner);
+void units_note_foreign_change(unit_manager *self, store_file file, byte_span key);
+void unit_outdate_from_afar(unit_of_work *self);
 // Forgets everything, committed or not, and leaves the unit ready for another run.
 void unit_end(unit_of_work *self);
 void unit_free(unit_of_work *self);

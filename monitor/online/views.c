@@ -2,6 +2,7 @@
 
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
+#include "monitor/online/sharing.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -106,24 +107,26 @@ static bool parse_key(const char *hex, uint8_t *key, size_t key_bytes) {
     return true;
 }
 
-static bool copy_records(store_snapshot *snapshot, store_file file, uint8_t *key, size_t key_bytes,
-                         buffer *out) {
+// An empty reply means the end, so it is STORE_PENDING only if nothing could be copied.
+static store_result copy_records(store_snapshot *snapshot, store_file file, uint8_t *key,
+                                 size_t key_bytes, buffer *out) {
     store_record record;
     while (out->length < SCAN_BYTES) {
         store_result result =
             store_snapshot_seek(snapshot, file, (byte_span){key, key_bytes}, !key_bytes, &record);
         if (result != STORE_FOUND)
-            return result == STORE_NOT_FOUND;
+            return result == STORE_PENDING && out->length ? STORE_FOUND : result;
         store_be16(buffer_extend(out, 2), (uint16_t)(record.key.length + record.value.length));
         buffer_append(out, record.key.data, record.key.length);
         buffer_append(out, record.value.data, record.value.length);
         key_bytes = record.key.length;
         memcpy(key, record.key.data, key_bytes);
     }
-    return true;
+    return STORE_FOUND;
 }
 
-static bool scan(view_table *self, const char *operands, buffer *out, failure *why) {
+static bool scan(view_table *self, const char *operands, buffer *out, bool *is_pending,
+                 failure *why) {
     char number[24] = "", name[NAME_BYTES + 2] = "", hex[2 * KEY_LIMIT_BYTES + 2] = "";
     sscanf(operands, "%23s %9s %511s", number, name, hex);
     view *open = find_view(self, number, why);
@@ -138,20 +141,47 @@ static bool scan(view_table *self, const char *operands, buffer *out, failure *w
         return fail(why, "a key of %s is %u hexadecimal digits", file->name.text,
                     2 * file->key_bytes);
     keep_alive(self, open);
-    return copy_records(open->snapshot, (store_file)(file - app->files), key,
-                        *hex ? file->key_bytes : 0, out) ||
-           fail(why, "the master file cannot be read");
+    store_result result = copy_records(open->snapshot, (store_file)(file - app->files), key,
+                                       *hex ? file->key_bytes : 0, out);
+    *is_pending = result == STORE_PENDING;
+    return result != STORE_FAILED || fail(why, "the master file cannot be read");
+}
+
+typedef struct {
+    view_table *views;
+    system_request *request;
+    char *operands;
+} scan_request;
+
+static bool try_to_scan(void *context, bool gives_up) {
+    scan_request *self = context;
+    online *region = self->views->region;
+    buffer *records = &region->text;
+    bool is_pending = false;
+    failure why;
+    records->length = 0;
+    if (gives_up)
+        online_answer(region, self->request,
+                      &(system_answer){.status = STATUS(BUSY),
+                                       .message = "the view cannot be read now; try again later"});
+    else if (!scan(self->views, self->operands, records, &is_pending, &why))
+        online_answer_refused(region, self->request, why.text);
+    else if (is_pending)
+        return false;
+    else
+        online_answer(region, self->request, &(system_answer){.data = buffer_span(records)});
+    free(self->request);
+    free(self->operands);
+    free(self);
+    return true;
 }
 
 static void answer_scan(void *context, const system_request *request) {
     view_table *self = context;
-    buffer *records = &self->region->text;
-    failure why;
-    records->length = 0;
-    if (scan(self, (const char *)request->data.data, records, &why))
-        online_answer(self->region, request, &(system_answer){.data = buffer_span(records)});
-    else
-        online_answer_refused(self->region, request, why.text);
+    scan_request *asked = allocate(sizeof *asked);
+    *asked = (scan_request){self, system_request_keep(request),
+                            copy_text((const char *)request->data.data)};
+    retry_until_fetched(self->region, try_to_scan, asked);
 }
 
 static void answer_close(void *context, const system_request *request) {

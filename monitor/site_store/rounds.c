@@ -56,12 +56,23 @@ void start_exchange_if_due(site_store *self) {
 
 // ---- Losing the database, and finding it again
 
-static void outdate_everything(site_store *self) {
+static void note_durable(site_store *self) {
+    const proposal_queue *waiting = &self->proposals;
+    self->common.durable =
+        waiting->first ? proposals_first_position(waiting) - 1 : self->common.committed;
+}
+
+void drop_proposals_that_read(site_store *self) {
     proposals_disturb_all(&self->proposals);
     proposals_drop_losers(&self->proposals);
+    note_durable(self);
+}
+
+static void outdate_everything(site_store *self) {
     const store_watcher *watcher = &self->common.watcher;
     if (watcher->forgot)
         watcher->forgot(watcher->context);
+    drop_proposals_that_read(self);
 }
 
 static void go_away(site_store *self, const char *cause) {
@@ -212,7 +223,5 @@ void finish_exchange(site_store *self) {
         take_turn(self);
     }
     exchange_clear(trip);
-    const proposal_queue *waiting = &self->proposals;
-    self->common.durable =
-        waiting->first ? proposals_first_position(waiting) - 1 : self->common.committed;
+    note_durable(self);
 }

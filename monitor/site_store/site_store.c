@@ -99,7 +99,9 @@ static void site_poll(store *common) {
     bool has_exchanged = worker_collect(&self->thread);
     if (has_exchanged)
         finish_exchange(self);
-    if (!self->is_away && !common->failed)
+    if (self->is_away)
+        drop_proposals_that_read(self);
+    else if (!common->failed)
         folding_poll(&self->folds);
     // The next exchange waits for the caller's next round, so that it carries what the tasks do
     // with this one's results.

@@ -53,3 +53,5 @@ typedef struct {
 void start_exchange_if_due(site_store *self);
 // Takes in the exchange that has just ended.
 void finish_exchange(site_store *self);
+// While the database is away they cannot be checked, and their owners should not wait.
+void drop_proposals_that_read(site_store *self);

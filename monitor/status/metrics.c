@@ -37,6 +37,7 @@ static void add_totals(const report_sources *sources, buffer *out) {
         {"dumps_total", counts.dumps, "Dumps of abended transactions."},
         {"terminals_removed_total", counts.terminals_removed, "Terminals that were forgotten."},
         {"batch_commits_total", counts.batch_commits, "Commits by batch jobs."},
+        {"site_losses_total", counts.site_losses, "Restarts for the sake of another monitor."},
         {"batch_conflicts_total", counts.batch_conflicts, "Batch work that gave way."},
         {"translated_instructions_total", core.translated_instructions,
          "S/360 instructions run as translated code."},

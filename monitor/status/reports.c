@@ -27,7 +27,9 @@ static void answer_metrics(void *context, const system_request *request) {
 
 // Anyone may ask, so the store's own words, which name its files, are left to the log.
 const char *report_trouble(const report_sources *sources) {
-    return store_stall(sources->master) ? "the disk is full" : online_busy_reason(sources->region);
+    if (!store_stall(sources->master))
+        return online_busy_reason(sources->region);
+    return store_is_shared(sources->master) ? "the database is away" : "the disk is full";
 }
 
 static void answer_health(void *context, const system_request *request) {

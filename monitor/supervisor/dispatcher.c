@@ -114,6 +114,15 @@ void task_resume_family(task *top, const char *what) {
     }
 }
 
+task *task_find_suspended(task *top, const char *what) {
+    FOR_EACH_LINK(link, &top->family.members) {
+        task *member = ITEM_OF(link, task, in_family);
+        if (member->wait == WAIT_SERVICE && member->awaited.service == what)
+            return member;
+    }
+    return NULL;
+}
+
 bool task_family_leave_resources(task *top) {
     bool any = false;
     FOR_EACH_LINK(link, &top->family.members) {

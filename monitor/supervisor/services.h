@@ -34,6 +34,8 @@ void task_call_exit(task *self, uint32_t address, exit_returned returned, void *
 void task_charge(task *self, uint32_t instructions);
 // Resumes each task of the top task's family that was suspended with this very `what`.
 void task_resume_family(task *top, const char *what);
+// The first such task, or NULL.
+task *task_find_suspended(task *top, const char *what);
 // Takes each task of the family out of the queue of a resource, to issue its SVC again. Returns
 // whether any was in one.
 bool task_family_leave_resources(task *top);
