@@ -7,6 +7,7 @@
 
 enum {
     KEYS_PER_EXCHANGE = 2048,
+    FEW_FETCHES = 2,
     LEAST_READ_AHEAD = 16,
     MOST_READ_AHEAD = 512,
     DOUBTS_AFTER_MISTAKE = 256,
@@ -28,9 +29,15 @@ static void list_drop_sent(record_list *self) {
     self->sent = 0;
 }
 
+// A reader with little company waits a round trip for each miss, so its neighbours are fetched too.
 void fetches_want_key(fetch_list *self, cached *record) {
-    if (!record->is_wanted)
-        list_add(&self->keys, record);
+    if (record->is_wanted || record->starts_wanted_range)
+        return;
+    if (self->keys.count + self->ranges.count < FEW_FETCHES) {
+        fetches_want_range(self, record);
+        return;
+    }
+    list_add(&self->keys, record);
     record->is_wanted = true;
 }
 
@@ -41,7 +48,7 @@ void fetches_want_range(fetch_list *self, cached *from) {
 }
 
 bool fetches_presume_absent(fetch_list *self, cached *record) {
-    if (record->is_wanted)
+    if (record->is_wanted || record->starts_wanted_range)
         return false;
     if (self->doubts[record->slot]) {
         self->doubts[record->slot]--;

@@ -1,1 +1,1 @@
-tp360_tests(online base client online lib::zmq)
+tp360_tests(online base client online site_store lib::zmq)

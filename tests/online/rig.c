@@ -2,6 +2,7 @@
 
 #include "emu360/base/memory.h"
 #include "monitor/online/catalog.h"
+#include "monitor/site_store/site_store.h"
 #include "tests/support/process.h"
 
 #include <poll.h>
@@ -39,6 +40,11 @@ static void keep_log(void *context, const log_record *record) {
 }
 
 rig *rig_start(const char *application_folder, online_limits limits) {
+    return rig_join(application_folder, limits, NULL);
+}
+
+rig *rig_join(const char *application_folder, online_limits limits, const char *url) {
+    static uint64_t monitor_count;
     static const permissions everything = EVERY_PERMISSION;
     rig *self = allocate(sizeof *self);
     self->time = (time_source){read_clock, read_calendar};
@@ -48,16 +54,18 @@ rig *rig_start(const char *application_folder, online_limits limits) {
     cr_assert_not_null(self->app, "%s", buffer_text(&self->log));
     const char *names[STORE_FILE_LIMIT], *folder = scratch_path("data");
     failure why;
-    self->master = store_open(&(store_options){.folder = folder,
-                                               .file_names = names,
-                                               .waits_for_space = true,
-                                               .file_count = catalog_file_names(self->app, names)},
-                              &why);
+    store_options own = {.folder = folder,
+                         .file_names = names,
+                         .waits_for_space = true,
+                         .file_count = catalog_file_names(self->app, names)};
+    site_store_options shared = {url, names, own.file_count, .log = keep_log, .context = self};
+    self->master = url ? site_store_open(&shared, &why) : store_open(&own, &why);
     cr_assert_not_null(self->master, "%s", why.text);
     self->system = supervisor_new(
         &(supervisor_options){.time = &self->time, .main_library = self->app->programs});
     self->region = online_new(&(online_options){.system = self->system,
                                                 .master = self->master,
+                                                .monitor_id = ++monitor_count,
                                                 .app = self->app,
                                                 .time = &self->time,
                                                 .engine_name = "jit",
@@ -137,6 +145,8 @@ size_t rig_unread_count(rig *self) {
 }
 
 const rig_reply *rig_receive(rig *self) {
+    while (store_is_shared(self->master) && self->replies_taken == self->reply_count)
+        rig_turn(self);
     cr_assert(rig_unread_count(self), "no reply");
     return &self->replies[self->replies_taken++];
 }

@@ -33,6 +33,8 @@ typedef struct {
 
 // Every start in one test uses the same data folder.
 rig *rig_start(const char *application_folder, online_limits limits);
+// A monitor of the site whose master file is at `url`; with NULL, the same as rig_start.
+rig *rig_join(const char *application_folder, online_limits limits, const char *url);
 void rig_stop(rig *self);
 
 // One turn; if that leaves nothing to do, it waits a moment for the disk.
@@ -43,7 +45,8 @@ void rig_pass_ms(rig *self, uint64_t interval_ms);
 
 void rig_send(rig *self, const char *terminal, uint64_t sequence, const char *code,
               const char *text);
-// Settles, and returns the oldest reply not yet taken. It is valid until the next call.
+// Settles, or with a shared store waits for one, and returns the oldest reply not yet taken. It is
+// valid until the next call.
 const rig_reply *rig_receive(rig *self);
 size_t rig_unread_count(rig *self); // After settling.
 const rig_reply *rig_call(rig *self, const char *terminal, uint64_t sequence, const char *code,
