@@ -164,7 +164,7 @@ void online_destroy(online *self) {
 
 static bool may_start(const online *self) {
     if (self->site.resumed.first)
-        return self->running_count < self->options.limits.running_transactions;
+        return !self->is_stalled && self->running_count < self->options.limits.running_transactions;
     return any_is_startable(self) && outbox_bytes(&self->replies) < OUTBOX_LIMIT_BYTES &&
            store_has_room(self->options.master) && (!self->is_shared || sharing_has_room(self));
 }
