@@ -1,4 +1,4 @@
-tp360_tests(store store)
+tp360_tests(store store site_store)
 add_dependencies(test_store tp360)
 
 # ThreadSanitizer cannot share a program with ASan, so this one compiles the store again.

@@ -60,7 +60,7 @@ void put_text(store *subject, store_file file, const char *key, const char *valu
 
 bool holds_text(store *subject, store_file file, const char *key, const char *value) {
     byte_span found;
-    return store_get(subject, file, text_span(key), &found) == STORE_FOUND &&
+    return store_get_now(subject, file, text_span(key), &found) == STORE_FOUND &&
            same(found, text_span(value));
 }
 
@@ -143,7 +143,7 @@ void model_commit(model *self, store *subject, random_stream *random) {
 static bool get_agrees(const model *self, store *subject, store_file file, size_t number) {
     uint8_t key[STORE_KEY_LIMIT_BYTES], value[LONGEST_VALUE_BYTES];
     byte_span found;
-    store_result result = store_get(subject, file, key_of(number, key), &found);
+    store_result result = store_get_now(subject, file, key_of(number, key), &found);
     uint32_t stamp = self->stamps[file][number];
     return stamp ? result == STORE_FOUND && same(found, value_of(stamp, value))
                  : result == STORE_NOT_FOUND;
@@ -159,7 +159,7 @@ bool model_probe(const model *self, store *subject, random_stream *random) {
             return false;
         bool inclusive = random_below(random, 5) == 0;
         store_record found;
-        store_result result = store_seek(subject, file, key_of(number, key), inclusive, &found);
+        store_result result = store_seek_now(subject, file, key_of(number, key), inclusive, &found);
         for (number += !inclusive; number < MODEL_KEYS && !self->stamps[file][number];)
             number++;
         if (number == MODEL_KEYS)
@@ -176,8 +176,9 @@ static bool read_file(uint32_t *stamps, store *subject, store_snapshot *snapshot
     byte_span after = {0};
     for (size_t number = 0;; number++) {
         store_record found;
-        store_result result = snapshot ? store_snapshot_seek(snapshot, file, after, false, &found)
-                                       : store_seek(subject, file, after, false, &found);
+        store_result result = snapshot
+                                  ? store_snapshot_seek_now(snapshot, file, after, false, &found)
+                                  : store_seek_now(subject, file, after, false, &found);
         if (result != STORE_FOUND)
             return result == STORE_NOT_FOUND;
         while (number < MODEL_KEYS && !same(found.key, after = key_of(number, key)))

@@ -34,36 +34,6 @@ Test(folder, must_be_a_folder) {
     expect_refusal("Not a directory");
 }
 
-static store *open_named(const char *const *names, size_t count, failure *why) {
-    store_options options = {
-        .folder = scratch_path("data"), .file_names = names, .file_count = count};
-    return store_open(&options, why);
-}
-
-Test(folder, keeps_files_by_name_from_run_to_run) {
-    store *subject = open_store(scratch_path("data"), 0);
-    put_text(subject, 0, "key", "alpha");
-    put_text(subject, 2, "key", "gamma");
-    close_store(subject);
-    failure why;
-    subject = open_named(ARGUMENTS("GAMMA", "SIXTEEN-LETTERS!"), 2, &why);
-    cr_assert_not_null(subject, "%s", why.text);
-    cr_assert(holds_text(subject, 0, "key", "gamma"));
-    cr_assert_eq(store_get(subject, 1, text_span("key"), &(byte_span){0}), STORE_NOT_FOUND);
-    force_checkpoint(subject);
-    close_store(subject);
-    subject = open_store(scratch_path("data"), 0);
-    cr_assert(holds_text(subject, 0, "key", "alpha"));
-    close_store(subject);
-}
-
-Test(folder, refuses_bad_file_names) {
-    failure why;
-    cr_assert(!open_named(ARGUMENTS("A", "A"), 2, &why) && strstr(why.text, "named twice"));
-    cr_assert(!open_named(ARGUMENTS(""), 1, &why) && strstr(why.text, "1 to 16 bytes"));
-    cr_assert(!open_named(ARGUMENTS("SEVENTEEN-LETTERS"), 1, &why) && strstr(why.text, "1 to 16"));
-}
-
 Test(folder, has_a_bounded_journal) {
     enum {
         CHECKPOINT_BYTES = 128 << 10

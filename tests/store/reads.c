@@ -1,14 +1,11 @@
-// Gets, seeks and snapshots against a model, on the real disk and threads, across checkpoints.
-#include "tests/store/fixture.h"
-#include "tests/support/process.h"
+// Gets, seeks and snapshots against a model, across checkpoints, evictions and restarts.
+#include "tests/store/either.h"
 
-#include <criterion/criterion.h>
-
-Test(reads, agree_with_a_model_across_checkpoints_and_restarts) {
+TEST_EITHER(reads_agree_with_a_model_across_checkpoints_and_restarts) {
     random_stream random = {1};
     model expected = {0}, found;
-    for (size_t run = 0; run < 4; run++) {
-        store *subject = open_store(scratch_path("data"), run == 2 ? 0 : 150000);
+    for (size_t run = 0; run < seed_count(4); run++) {
+        store *subject = open_home(place, run == 2 ? 0 : 150000);
         cr_assert(model_read(&found, subject, NULL) && model_equal(&found, &expected));
         cr_assert(model_exercise(&expected, subject, &random, 1500), "run %zu", run);
         close_store(subject);
@@ -38,7 +35,7 @@ static void change_number(store *subject, uint32_t number, bool deleted) {
 static uint32_t first_from(store *subject, uint32_t number) {
     uint8_t key[NUMBERED_KEY_BYTES];
     store_record found;
-    if (store_seek(subject, 0, numbered_key(number, key), true, &found) != STORE_FOUND)
+    if (store_seek_now(subject, 0, numbered_key(number, key), true, &found) != STORE_FOUND)
         return MANY;
     return load_be32(found.value.data + 10);
 }
@@ -48,13 +45,13 @@ static bool holds_all_numbers(store *subject) {
     byte_span value;
     for (uint32_t number = 0; number < MANY; number++)
         if (first_from(subject, number) != number ||
-            store_get(subject, 0, numbered_key(number, key), &value) != STORE_FOUND)
+            store_get_now(subject, 0, numbered_key(number, key), &value) != STORE_FOUND)
             return false;
     return true;
 }
 
-Test(reads, order_many_keys_that_arrive_shuffled) {
-    store *subject = open_store(scratch_path("data"), 0);
+TEST_EITHER(reads_order_many_keys_that_arrive_shuffled) {
+    store *subject = open_home(place, 0);
     for (uint32_t count = 0; count < MANY; count++) {
         uint32_t number = count * 7919 % MANY;
         change_number(subject, number, false);
@@ -64,13 +61,13 @@ Test(reads, order_many_keys_that_arrive_shuffled) {
     cr_assert(holds_all_numbers(subject));
     force_checkpoint(subject);
     close_store(subject);
-    subject = open_store(scratch_path("data"), 0);
+    subject = open_home(place, 0);
     cr_assert(holds_all_numbers(subject));
     close_store(subject);
 }
 
-Test(reads, follow_a_queue_that_is_emptied_from_the_front) {
-    store *subject = open_store(scratch_path("data"), 0);
+TEST_EITHER(reads_follow_a_queue_that_is_emptied_from_the_front) {
+    store *subject = open_home(place, 0);
     for (uint32_t number = 0; number < MANY; number++) {
         change_number(subject, number, false);
         if (number == MANY / 2)
@@ -88,7 +85,7 @@ Test(reads, follow_a_queue_that_is_emptied_from_the_front) {
     close_store(subject);
 }
 
-Test(reads, return_the_largest_records_of_the_largest_commit) {
+TEST_EITHER(reads_return_the_largest_records_of_the_largest_commit) {
     enum {
         COUNT = STORE_COMMIT_LIMIT_BYTES /
                 (STORE_VALUE_LIMIT_BYTES + STORE_KEY_LIMIT_BYTES + STORE_CHANGE_OVERHEAD_BYTES)
@@ -102,12 +99,12 @@ Test(reads, return_the_largest_records_of_the_largest_commit) {
         changes[at] = (store_change){
             1, false, {noise + at, STORE_KEY_LIMIT_BYTES}, {noise + at, STORE_VALUE_LIMIT_BYTES}};
     for (size_t run = 0; run < 3; run++) { // From memory, the journal and the master file.
-        store *subject = open_store(scratch_path("data"), 0);
+        store *subject = open_home(place, 0);
         if (run == 0)
             store_commit(subject, changes, COUNT);
         for (size_t at = 0; at < COUNT; at++) {
             byte_span value;
-            cr_assert_eq(store_get(subject, 1, changes[at].key, &value), STORE_FOUND);
+            cr_assert_eq(store_get_now(subject, 1, changes[at].key, &value), STORE_FOUND);
             cr_assert_eq(value.length, STORE_VALUE_LIMIT_BYTES);
             cr_assert_eq(memcmp(value.data, noise + at, value.length), 0);
         }
@@ -117,15 +114,15 @@ Test(reads, return_the_largest_records_of_the_largest_commit) {
     }
 }
 
-Test(reads, have_a_limited_number_of_snapshots) {
-    store *subject = open_store(scratch_path("data"), 0);
+TEST_EITHER(reads_have_a_limited_number_of_snapshots) {
+    store *subject = open_home(place, 0);
     store_snapshot *first = store_snapshot_new(subject);
     size_t count = 1;
     while (count < 1000 && store_snapshot_new(subject))
         count++;
-    cr_assert_eq(count, 64);
-    await_event(subject);
-    cr_assert(store_snapshot_ready(first));
+    cr_assert_eq(count, store_is_shared(subject) ? 16 : 64);
+    while (!store_snapshot_ready(first))
+        await_event(subject);
     cr_assert_null(store_failure(subject));
     store_snapshot_destroy(first);
     cr_assert_not_null(store_snapshot_new(subject));
