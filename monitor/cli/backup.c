@@ -5,6 +5,7 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/paths.h"
 #include "monitor/cli/commands.h"
+#include "monitor/cli/data_folder.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -23,11 +24,13 @@ enum {
 };
 
 static const char usage[] =
-    "Usage: tp360 backup --data DIR DEST\n"
+    "Usage: tp360 backup --data DIR [--local-only] DEST\n"
     "Copies a data folder, while its service runs or not. 'tp360 serve --data DEST' opens the\n"
     "copy. The master file is as of one moment, and has all that was acknowledged before the\n"
     "command started. Data sets and job queues follow, each file as it then is.\n\n"
-    "  --data DIR  The service's data folder\n\n"
+    "  --data DIR    The service's data folder\n"
+    "  --local-only  For a monitor that runs with --store: copy its jobs, data sets and logs.\n"
+    "                The master file is in PostgreSQL, and 'tp360 copy' copies that\n\n"
     "DEST must be absent or empty, and outside DIR.\n";
 
 static bool fail_on(failure *why, const char *doing, const char *path) {
@@ -112,19 +115,38 @@ static bool is_absent_or_empty(const char *path) {
 
 static bool fill_and_rename(const char *folder, const char *draft, const char *target,
                             failure *why) {
-    uint64_t records;
+    uint64_t records = 0;
     if (is_inside(draft, folder))
         return fail(why, "%s is inside the data folder; choose a place outside it", target);
-    if (!store_backup(folder, draft, &records, why) || !copy_the_rest(folder, draft, 0, why))
+    bool has_master = !folder_is_of_site(folder);
+    if ((has_master && !store_backup(folder, draft, &records, why)) ||
+        !copy_the_rest(folder, draft, 0, why))
         return false;
     if (rename(draft, target) != 0)
         return fail_on(why, "make", target);
     char *parent = format_text("%s/..", target);
     bool synced = sync_folder(parent, why);
     free(parent);
-    if (synced)
+    if (synced && has_master)
         printf("Copied %" PRIu64 " records and journal changes to %s.\n", records, target);
+    else if (synced)
+        printf("Copied the jobs, data sets and logs to %s, but no master file.\n", target);
     return synced;
+}
+
+// A nightly script that has outlived a move to PostgreSQL must fail, not go on without the records.
+static bool scope_fits(const char *folder, bool local_only, failure *why) {
+    if (folder_is_of_site(folder) == local_only)
+        return true;
+    if (local_only)
+        return fail(
+            why, "%s is not the folder of a monitor that runs with --store; leave out --local-only",
+            folder);
+    return fail(
+        why,
+        "the master file of %s is in PostgreSQL. Back that up with 'tp360 copy URL DEST' or "
+        "pg_basebackup, and add --local-only here for the jobs and data sets",
+        folder);
 }
 
 static bool back_up(const char *folder, char *target, failure *why) {
@@ -141,19 +163,24 @@ static bool back_up(const char *folder, char *target, failure *why) {
 }
 
 int command_backup(int argc, char **argv) {
-    static const struct option options[] = {
-        {"data", required_argument, NULL, 'd'}, {"help", no_argument, NULL, 'h'}, {0}};
+    static const struct option options[] = {{"data", required_argument, NULL, 'd'},
+                                            {"local-only", no_argument, NULL, 'l'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
     const char *folder = NULL;
     int option;
-    while ((option = getopt_long(argc, argv, "h", options, NULL)) == 'd')
-        folder = optarg;
+    bool local_only = false;
+    while ((option = getopt_long(argc, argv, "h", options, NULL)) == 'd' || option == 'l') {
+        folder = option == 'd' ? optarg : folder;
+        local_only |= option == 'l';
+    }
     if (option != -1 || !folder || optind + 1 != argc) {
         fputs(usage, option == 'h' ? stdout : stderr);
         return option == 'h' ? EXIT_SUCCESS : EXIT_USAGE;
     }
     signal(SIGXFSZ, SIG_IGN);
     failure why;
-    if (back_up(folder, argv[optind], &why))
+    if (scope_fits(folder, local_only, &why) && back_up(folder, argv[optind], &why))
         return EXIT_SUCCESS;
     fprintf(stderr, "tp360 backup: %s\n", why.text);
     return EXIT_FAILURE;

@@ -2,6 +2,7 @@
 
 #include "emu360/base/memory.h"
 #include "monitor/cli/commands.h"
+#include "monitor/cli/data_folder.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -39,7 +40,12 @@ static bool print_report(const char *folder, const store_report *report) {
 static int check_folder(const char *folder) {
     store_report *report = allocate(sizeof *report);
     failure why;
-    bool checked = store_check(folder, report, &why);
+    bool checked = folder_is_of_site(folder)
+                       ? fail(&why,
+                              "the master file of %s is in PostgreSQL, so nothing was checked. Use "
+                              "pg_amcheck, or 'tp360 copy URL DEST' and check the copy",
+                              folder)
+                       : store_check(folder, report, &why);
     if (!checked)
         fprintf(stderr, "tp360 check: %s\n", why.text);
     bool sound = checked && print_report(folder, report);

@@ -10,6 +10,7 @@ int command_backup(int argc, char **argv);
 int command_check(int argc, char **argv);
 int command_keys(int argc, char **argv);
 int command_console(int argc, char **argv);
+int command_copy(int argc, char **argv);
 int command_dataset(int argc, char **argv);
 int command_link(int argc, char **argv);
 int command_new(int argc, char **argv);

@@ -1,9 +1,11 @@
 #include "emu360/base/text.h"
 #include "monitor/catalog/upkeep.h"
 #include "monitor/cli/commands.h"
+#include "monitor/cli/data_folder.h"
 
 #include <getopt.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static const char usage[] =
@@ -124,7 +126,9 @@ int command_dataset(int argc, char **argv) {
         fputs(usage, stderr);
         return EXIT_USAGE;
     }
-    if (carry_out(&wanted, &why))
+    if (!is_action(&wanted, "get", 2, 2)) // That makes a file of the user's, not of the service's.
+        umask(S_IRWXG | S_IRWXO);
+    if (folder_suits_user(wanted.folder, &why) && carry_out(&wanted, &why))
         return EXIT_SUCCESS;
     fprintf(stderr, "tp360 dataset: %s\n", why.text);
     return EXIT_FAILURE;

@@ -1,6 +1,7 @@
 // tp360 keys: edits the folder of allowed clients, which a running service watches.
 #include "emu360/base/memory.h"
 #include "monitor/cli/commands.h"
+#include "monitor/cli/data_folder.h"
 #include "monitor/security/allowed_client.h"
 
 #include <getopt.h>
@@ -189,7 +190,8 @@ int command_keys(int argc, char **argv) {
         status = EXIT_USAGE;
     else if (!action)
         fputs(usage, stdout);
-    else if (!action->run(&arguments, &why))
+    else if ((action->takes_roles && !folder_suits_user(arguments.folder, &why)) ||
+             !action->run(&arguments, &why))
         status = EXIT_FAILURE;
     if (status != EXIT_SUCCESS)
         fprintf(stderr, "tp360 keys: %s\n", why.text);

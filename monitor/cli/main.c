@@ -17,6 +17,7 @@ static const struct {
     {"submit", command_submit, "Send batch jobs to the service, and fetch their output"},
     {"console", command_console, "Give operator commands"},
     {"backup", command_backup, "Copy a data folder, in service or not"},
+    {"copy", command_copy, "Copy a master file to PostgreSQL or back, and verify it"},
     {"keys", command_keys, "Allow clients, give them keys or tokens, and revoke them"},
     {"dataset", command_dataset, "List, copy and delete the data sets of batch jobs"},
     {"check", command_check, "Verify the data folder of a stopped service"},
