@@ -154,6 +154,8 @@ static void count_row(const ledger *self, tally *seen, const char *row) {
     size_t flight_index =
         (strtoul(day, NULL, 10) - 2) * FLIGHTS_EACH_DAY + strtoul(number, NULL, 10) - 1;
     report_require(flight_index < FLIGHT_COUNT, "the export has the row %s", row);
+    if (!strstr(row, ",Y,HK,1,"))
+        return; // It holds no confirmed seat.
     seen->sold[flight_index]++;
     const char *remark = strrchr(row, ',') + 1;
     size_t request = *remark == 'R' ? strtoul(remark + 1, NULL, 10) : SIZE_MAX;

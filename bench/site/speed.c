@@ -8,6 +8,7 @@
 #include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 #include "loadgen/mixes.h"
+#include "tests/support/postgresql.h"
 #include "tests/support/service.h"
 
 #include <stdio.h>
@@ -95,6 +96,15 @@ static uint64_t await_rest(const bench *self) {
     }
 }
 
+// A monitor would leave the last of its log for a second, which would pass for rest.
+static void fold_remainder(const bench *self) {
+    char *psql = postgresql_program("psql");
+    process_result result =
+        process_run(ARGUMENTS(psql, "-Xc", "SELECT tp360.fold(true)", self->url), NULL);
+    report_require(result.status == 0, "cannot fold the log: %s", result.err);
+    free(psql);
+}
+
 static void start_monitor(bench *self) {
     contender *added = &self->monitors[self->monitor_count++];
     service started = service_start(
@@ -117,12 +127,15 @@ static void drive(bench *self, entrant who, bool is_hot, double seconds) {
 }
 
 static void run(bench *self, entrant who, bool is_hot, double seconds, samples *figures) {
+    fold_remainder(self);
     await_rest(self);
     readings before = take_readings(self);
     drive(self, who, is_hot, seconds * self->time_scale);
     uint64_t end_ns = monotonic_ns();
     double client_s =
         (double)clock_read_ns(CLOCK_PROCESS_CPUTIME_ID) / (double)NS_PER_S - before.client_s;
+    if (who != PEER)
+        fold_remainder(self);
     uint64_t tail_ns = await_rest(self) - end_ns;
     readings after = take_readings(self);
     const driver_result *result = &self->result;

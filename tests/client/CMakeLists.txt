@@ -1,2 +1,2 @@
 tp360_tests(client base client)
-add_dependencies(test_client tp360 example_send example_pipeline)
+add_dependencies(test_client tp360 tp360-res tp360-loadgen example_send example_pipeline)
