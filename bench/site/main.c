@@ -14,7 +14,7 @@ enum {
 };
 
 static const char usage[] =
-    "Usage: ./dev bench site\n"
+    "Usage: ./dev bench site [-- year|hot]\n"
     "       ./dev cluster [--trial[=NAME]] [--nodes 2|3]\n"
     "The first measures bookings through monitors beside a PL/pgSQL function. The second runs\n"
     "etcd, Patroni nodes and two monitors on loopback until Ctrl-C.\n\n"
@@ -29,6 +29,13 @@ int main(int argc, char **argv) {
                                             {"nodes", required_argument, NULL, 'n'},
                                             {"help", no_argument, NULL, 'h'},
                                             {0}};
+    unsetenv(TP360_KEY_VARIABLE); // The monitors have no keys.
+    bool is_year = argc == 2 && strcmp(argv[1], "year") == 0;
+    bool is_hot = argc == 2 && strcmp(argv[1], "hot") == 0;
+    if (argc == 1 || is_year || is_hot) {
+        measure_speed(!is_hot, !is_year);
+        return 0;
+    }
     bool wants_trial = false, is_sound = true;
     const char *trial_name = NULL;
     uint64_t node_count = 2;
@@ -48,10 +55,7 @@ int main(int argc, char **argv) {
         fputs(usage, stderr);
         return EXIT_USAGE;
     }
-    unsetenv(TP360_KEY_VARIABLE); // The monitors have no keys.
-    if (argc == 1)
-        measure_speed();
-    else if (wants_trial)
+    if (wants_trial)
         run_trials(cluster_start(node_count), trial_name);
     else
         cluster_attend(cluster_start(node_count));

@@ -20,8 +20,8 @@ enum {
     TERMINALS = 512,
     MONITORS = 2,
     MOST_PEER_CONNECTIONS = 128,
-    RUN_S = 10,
-    HOT_RUN_S = 4,
+    RUN_S = 3,
+    LONG_RUN_S = 7, // Many times what a monitor may leave unfolded.
     ROUNDS = 3,
     TARGET_TIMES = 3,
     REST_STEP_MS = 200,
@@ -36,11 +36,14 @@ typedef enum {
     FIGURE_RATE_TO_REST,
     FIGURE_P50,
     FIGURE_P99,
+    FIGURE_LESSER_SHARE,
     FIGURE_MONITOR_CPU,
     FIGURE_SERVER_CPU,
+    FIGURE_FOLD_CPU,
     FIGURE_CLIENT_CPU,
-    FIGURE_LESSER_SHARE,
+    FIGURE_WAL,
     FIGURE_COUNT,
+    FIRST_COST = FIGURE_MONITOR_CPU,
 } figure;
 
 typedef enum {
@@ -62,9 +65,31 @@ typedef struct {
 } bench;
 
 typedef struct {
-    double monitors_s, server_s, client_s;
+    double monitors_s, server_s, folding_s, client_s, wal_bytes;
     double commits[MONITORS];
 } readings;
+
+// The peer's set-up shuts out the superuser, so this asks as the monitors' role.
+static char *ask(const bench *self, const char *statement) {
+    char *psql = postgresql_program("psql");
+    process_result result = process_run(ARGUMENTS(psql, "-XAtc", statement, self->url), NULL);
+    report_require(result.status == 0, "%s: %s", statement, result.err);
+    free(psql);
+    return result.out;
+}
+
+// A monitor would leave the last of its log for a second, which would pass for rest.
+static void fold_remainder(const bench *self) {
+    ask(self, "SELECT tp360.fold(true)");
+}
+
+static double folding_cpu_s(const bench *self) {
+    char *ids = ask(self, "SELECT pid FROM pg_stat_activity WHERE application_name = 'tp360 fold'");
+    double sum_s = 0;
+    for (long id; (id = strtol(ids, &ids, 10));)
+        sum_s += usage_cpu_s((pid_t)id);
+    return sum_s;
+}
 
 static double monitors_cpu_s(const bench *self) {
     double sum_s = 0;
@@ -75,6 +100,8 @@ static double monitors_cpu_s(const bench *self) {
 
 static readings take_readings(const bench *self) {
     readings now = {.client_s = (double)clock_read_ns(CLOCK_PROCESS_CPUTIME_ID) / (double)NS_PER_S};
+    now.wal_bytes = strtod(ask(self, "SELECT pg_current_wal_lsn() - '0/0'"), NULL);
+    now.folding_s = folding_cpu_s(self);
     now.monitors_s = monitors_cpu_s(self);
     now.server_s = usage_cpu_s(self->peer.server.id);
     for (size_t at = 0; at < self->monitor_count; at++)
@@ -94,15 +121,6 @@ static uint64_t await_rest(const bench *self) {
             return start_ns;
         report_require(start_ns < deadline_ns, "the servers do not come to rest");
     }
-}
-
-// A monitor would leave the last of its log for a second, which would pass for rest.
-static void fold_remainder(const bench *self) {
-    char *psql = postgresql_program("psql");
-    process_result result =
-        process_run(ARGUMENTS(psql, "-Xc", "SELECT tp360.fold(true)", self->url), NULL);
-    report_require(result.status == 0, "cannot fold the log: %s", result.err);
-    free(psql);
 }
 
 static void start_monitor(bench *self) {
@@ -147,9 +165,12 @@ static void run(bench *self, entrant who, bool is_hot, double seconds, samples *
     samples_add(&figures[FIGURE_P50], (double)histogram_percentile_ns(&result->latency, 0.5) / 1e6);
     samples_add(&figures[FIGURE_P99],
                 (double)histogram_percentile_ns(&result->latency, 0.99) / 1e6);
-    if (who != PEER)
+    if (who != PEER) {
         samples_add(&figures[FIGURE_MONITOR_CPU],
                     1e6 * (after.monitors_s - before.monitors_s) / booked);
+        samples_add(&figures[FIGURE_FOLD_CPU], 1e6 * (after.folding_s - before.folding_s) / booked);
+    }
+    samples_add(&figures[FIGURE_WAL], (after.wal_bytes - before.wal_bytes) / booked);
     samples_add(&figures[FIGURE_SERVER_CPU], 1e6 * (after.server_s - before.server_s) / booked);
     samples_add(&figures[FIGURE_CLIENT_CPU], 1e6 * client_s / booked);
     double first = after.commits[0] - before.commits[0],
@@ -164,7 +185,7 @@ static void find_best_connections(bench *self, bool is_hot) {
     uint32_t best = 0;
     for (uint32_t count = 2; count <= MOST_PEER_CONNECTIONS; count *= 2) {
         self->peer.best_connections = count;
-        drive(self, PEER, is_hot, 2 * self->time_scale);
+        drive(self, PEER, is_hot, self->time_scale);
         double rate_per_s = driver_per_s(&self->result, driver_committed(&self->result));
         if (rate_per_s > best_per_s) {
             best_per_s = rate_per_s;
@@ -183,7 +204,7 @@ static void take_turn(bench *self, entrant who, bool is_hot, samples *figures) {
         start_monitor(self);
         drive(self, who, is_hot, self->time_scale);
     }
-    run(self, who, is_hot, is_hot ? HOT_RUN_S : RUN_S, figures);
+    run(self, who, is_hot, who == ONE_MONITOR && !is_hot ? LONG_RUN_S : RUN_S, figures);
     if (who == TWO_MONITORS)
         process_finish(&self->monitors[--self->monitor_count].server, SIGTERM);
 }
@@ -197,10 +218,13 @@ static void race(bench *self, const char *title, bool is_hot) {
             entrant who = (entrant)((turn + round) % ENTRANT_COUNT);
             take_turn(self, who, is_hot, figures[who]);
         }
-    report_table("System|A second|Until at rest|p50, ms|p99, ms|Monitor CPU, µs each|"
-                 "PostgreSQL CPU, µs each|Client CPU, µs each|Lesser share, %");
+    report_table("System|A second|Until at rest|p50, ms|p99, ms|Lesser share, %");
     for (int who = 0; who < ENTRANT_COUNT; who++)
-        report_row(entrant_names[who], figures[who], FIGURE_COUNT);
+        report_row(entrant_names[who], figures[who], FIRST_COST);
+    report_table("For each booking|Monitor CPU, µs|PostgreSQL CPU, µs|Of that folding, µs|Client "
+                 "CPU, µs|WAL, bytes");
+    for (int who = 0; who < ENTRANT_COUNT; who++)
+        report_row(entrant_names[who], figures[who] + FIRST_COST, FIGURE_COUNT - FIRST_COST);
     double peer_per_s = samples_median(&figures[PEER][FIGURE_RATE]);
     if (!is_hot)
         report_at_least("One monitor, until at rest, against the peer",
@@ -228,12 +252,14 @@ static void start(bench *self) {
     await_rest(self);
 }
 
-void measure_speed(void) {
+void measure_speed(bool on_year, bool on_hot_flights) {
     bench *self = allocate(sizeof *self);
     self->time_scale = report_is_quick() ? 0.3 : 1;
     start(self);
-    race(self, "Bookings on one PostgreSQL server, 512 terminals", false);
-    race(self, "The same on four hot flights", true);
+    if (on_year)
+        race(self, "Bookings on one PostgreSQL server, 512 terminals", false);
+    if (on_hot_flights)
+        race(self, "Bookings on four hot flights", true);
     report_title("Audits: the files agree with each other and with the replies");
     contender *const audited[] = {&self->monitors[0], &self->peer};
     for (size_t at = 0; at < COUNT_OF(audited); at++) {

@@ -1,4 +1,6 @@
 #pragma once
 
+#include <stdbool.h>
+
 // Bookings through monitors beside the PL/pgSQL peer, all on one PostgreSQL server.
-void measure_speed(void);
+void measure_speed(bool on_year, bool on_hot_flights);
