@@ -87,6 +87,8 @@ static void describe(const cluster *self) {
 
 // True, after a pause, if it has ended.
 static bool needs_restart(process *child) {
+    if (!child->id)
+        return true;
     if (waitpid(child->id, NULL, WNOHANG) != child->id)
         return false;
     pid_t ended = child->id;
@@ -110,8 +112,7 @@ _Noreturn void cluster_attend(cluster *self) {
         }
         for (size_t at = 0; at < MONITOR_COUNT; at++) {
             site_monitor *each = &self->monitors[at];
-            if (needs_restart(&each->running.server)) {
-                patroni_await_health(&self->database);
+            if (needs_restart(&each->running.server) && patroni_is_healthy(&self->database)) {
                 cluster_start_monitor(self, each);
                 fprintf(stderr, "monitor%zu is now process %d\n", at + 1, each->running.server.id);
             }

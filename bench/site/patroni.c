@@ -173,7 +173,7 @@ database_node *patroni_primary(patroni_cluster *self) {
     return NULL;
 }
 
-static bool is_healthy(patroni_cluster *self) {
+bool patroni_is_healthy(patroni_cluster *self) {
     const database_node *primary = patroni_primary(self);
     const char *standbys = "SELECT count(*) FROM pg_stat_replication WHERE state = 'streaming'";
     return primary && strtoul(ask(primary, standbys), NULL, 10) == self->count - 1 &&
@@ -184,7 +184,7 @@ static bool is_healthy(patroni_cluster *self) {
 
 void patroni_await_health(patroni_cluster *self) {
     uint64_t deadline_ns = monotonic_ns() + HEALTH_LIMIT_S * NS_PER_S;
-    while (!is_healthy(self)) {
+    while (!patroni_is_healthy(self)) {
         if (monotonic_ns() > deadline_ns) {
             for (database_node *node = self->nodes; node < self->nodes + self->count; node++)
                 fputs(process_run(ARGUMENTS("tail", "-n", "40", node->patroni.err_path), NULL).out,

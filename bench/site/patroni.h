@@ -4,6 +4,8 @@
 
 #include "tests/support/process.h"
 
+#include <stdbool.h>
+
 enum {
     NODE_LIMIT = 3
 };
@@ -28,7 +30,8 @@ void patroni_stop(patroni_cluster *self);
 
 // The node that takes writes, or NULL.
 database_node *patroni_primary(patroni_cluster *self);
-// Waits until every node is in the cluster and Patroni knows of a standby that it may promote.
+// Whether every node is in the cluster, and Patroni knows of a standby that it may promote.
+bool patroni_is_healthy(patroni_cluster *self);
 void patroni_await_health(patroni_cluster *self);
 
 // SIGKILL for all of its PostgreSQL's processes.
