@@ -1,2 +1,2 @@
 tp360_tests(site base client online site_store)
-target_sources(test_site PRIVATE ../online/job.c ../online/rig.c)
+target_sources(test_site PRIVATE ../jobs/shop.c ../online/job.c ../online/rig.c)

@@ -1,6 +1,12 @@
 // Timed transactions and daily jobs happen once for the whole site.
 #include "monitor/online/occasions.h"
+#include "tests/jobs/shop.h"
 #include "tests/site/pair.h"
+#include "tests/support/process.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 TestSuite(timed_work, .timeout = 60);
 
@@ -58,4 +64,32 @@ Test(timed_work, one_monitor_gets_each_days_job_and_keeps_it) {
     claim_on_both(&site, 102, again);
     cr_assert(again[0] == OCCASION_TAKEN && again[1] == OCCASION_TAKEN);
     pair_stop(&site);
+}
+
+// The monitor gets a time zone in which the hour is this.
+static service start_at_hour(const char *folder, const char *url, time_t start_s, int hour) {
+    char zone[32];
+    snprintf(zone, sizeof zone, "ZZZ%+d", (int)(start_s / 3600 % 24) - hour);
+    setenv("TZ", zone, 1);
+    return service_start(
+        ARGUMENTS("--data", scratch_path(folder), "--app", (SHOP_FOLDER), "--store", url));
+}
+
+Test(timed_work, a_daily_job_that_two_monitors_have_missed_is_submitted_by_one) {
+    postgresql *server = postgresql_new(NULL);
+    const char *url = postgresql_url(server);
+    time_t start_s = time(NULL);
+    service one = start_at_hour("one", url, start_s, 3);
+    service other = start_at_hour("other", url, start_s, 3);
+    shop_stop(&one);
+    shop_stop(&other);
+    one = start_at_hour("one", url, start_s, 13);
+    shop_await(&one, "d noon", "ended RC=0000");
+    other = start_at_hour("other", url, start_s, 13);
+    usleep(500000); // Longer than a claim takes.
+    cr_assert_str_eq(shop_ask(&other, "$JOBS", ""), "");
+    cr_assert_eq(shop_count(&other), 1);
+    shop_stop(&one);
+    shop_stop(&other);
+    postgresql_destroy(server);
 }
