@@ -51,7 +51,8 @@ void close_store(store *subject) {
 }
 
 static bool same(byte_span left, byte_span right) {
-    return left.length == right.length && memcmp(left.data, right.data, left.length) == 0;
+    return left.length == right.length &&
+           (!left.length || memcmp(left.data, right.data, left.length) == 0);
 }
 
 void put_text(store *subject, store_file file, const char *key, const char *value) {
