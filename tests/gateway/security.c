@@ -1,7 +1,6 @@
 // Keys, tokens, roles and revocation. Every service here listens on loopback.
 #include "tests/gateway/support.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <zmq.h>
@@ -250,7 +249,6 @@ static process_result run_client(const char *const command[], const service *sit
 
 Test(security, every_client_command_takes_a_key_and_says_when_it_is_no_good) {
     const char *good = scratch_path("good.key"), *revoked = add_key("revoked", "--send=*");
-    const char *roleless = add_key("watcher", "--watch"), *absent = scratch_path("absent.key");
     succeeded(
         KEYS("add", "good", "--send=RES,SCHEDULE,FLIGHTS", "--submit", "--operate", "--out", good));
     succeeded(KEYS("revoke", "revoked"));
