@@ -7,7 +7,8 @@
 #include <strings.h>
 
 enum {
-    INI_LIMIT_BYTES = 1 << 20
+    INI_LIMIT_BYTES = 1 << 20,
+    LINE_LIMIT_BYTES = 4000, // A database URL with several hosts and files is long.
 };
 
 typedef struct {
@@ -63,6 +64,7 @@ bool ini_file_read(const char *path, const ini_handlers *handlers, failure *why)
         return false;
     }
     ini_file self = {.handlers = handlers, .unread = buffer_text(&text), .why = why};
+    ini_max_line = LINE_LIMIT_BYTES + 2;
     int malformed_line = ini_parse_stream(next_line, &self, take_setting, &self);
     buffer_free(&text);
     if (malformed_line)
