@@ -25,7 +25,7 @@ Test(failures, a_commit_that_no_standby_has_is_not_acknowledged_until_one_does) 
 
     pair_query(&site, "ALTER SYSTEM SET synchronous_standby_names = absent");
     pair_query(&site, "SELECT pg_reload_conf(), pg_sleep(0.3)");
-    rig_send(site.one, "T", 1, "DO", "Ia01----");
+    rig_send(site.one, "", 0, "DO", "Ia01----"); // With no terminal, so that no replay can help.
     turn_until_query_finds(&site, "SELECT 1 " WAITING_FOR_STANDBY " AND query LIKE '%append%'");
     // The server now reports success, though the commit is on its own disk only.
     pair_query(&site, "SELECT pg_cancel_backend(pid) " WAITING_FOR_STANDBY);

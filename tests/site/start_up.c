@@ -56,6 +56,20 @@ Test(start_up, a_database_that_cannot_be_reached_is_named_but_not_its_password) 
     free(url);
 }
 
+Test(start_up, a_configuration_file_takes_a_long_url) {
+    static const int lengths[] = {3900, 4000};
+    for (size_t at = 0; at < COUNT_OF(lengths); at++) {
+        char *line = format_text("store = postgresql://127.0.0.1:%u/sales?application_name=%0*d\n",
+                                 reserve_port(), lengths[at], 0);
+        process_result result = process_run(ARGUMENTS((PROGRAM("tp360")), "serve", SERVE_LEDGER,
+                                                      "--config", scratch_file("a.conf", line)),
+                                            NULL);
+        assert_contains(result.err,
+                        at ? "a.conf:1: the line is longer than 4000 bytes" : "refused");
+        free(line);
+    }
+}
+
 Test(start_up, unsafe_settings_and_a_newer_schema_are_named) {
     postgresql *server = postgresql_new(ARGUMENTS("fsync=off"));
     const char *url = postgresql_url(server);
