@@ -29,14 +29,15 @@
 #define SWEEP_NS (100 * NS_PER_MS)
 #define PROBE_NS (300 * NS_PER_MS)
 #define BACKLOG_GRACE_NS NS_PER_S
-// At high rates, requests that fall due this close together share one wake-up.
-#define PACING_STEP_NS (50 * NS_PER_US)
+#define SHORTEST_STEP_NS (50 * NS_PER_US)
+#define LONGEST_STEP_NS (2 * NS_PER_MS)
 
 enum {
     RUN_NAME_BYTES = 9, // Random, so that no two runs share a terminal.
     NUMBER_NAME_BYTES = 5,
     TIMER_EVENT = CONNECTION_LIMIT,
     EVENT_BATCH = 256,
+    STEPS_IN_LATENCY = 200,
     UNSENT_SAMPLES = 10000,
 };
 
@@ -78,7 +79,7 @@ typedef struct {
     uint64_t heard_ns;  // The last reply, or the last moment when none was owed.
     uint64_t served_ns; // The same, for final replies.
     uint64_t sweep_ns, progress_ns, alarm_ns;
-    uint64_t started_count;
+    uint64_t started_count, latest_latency_ns;
     bool is_signing_off;
 } driver;
 
@@ -143,6 +144,14 @@ static uint64_t next_start_ns(const driver *self) {
     return is_over ? UINT64_MAX : planned_ns;
 }
 
+// Requests that fall due within a step share one wake-up, which costs far more than a request. The
+// step is too small a part of the latency to show in it.
+static uint64_t paced_ns(const driver *self, uint64_t planned_ns) {
+    uint64_t step_ns = earlier(self->latest_latency_ns / STEPS_IN_LATENCY, LONGEST_STEP_NS);
+    uint64_t soonest_ns = self->now_ns + (step_ns > SHORTEST_STEP_NS ? step_ns : SHORTEST_STEP_NS);
+    return planned_ns > soonest_ns ? planned_ns : soonest_ns;
+}
+
 static void start_due_requests(driver *self) {
     for (uint64_t planned_ns;
          self->idle.count && (planned_ns = next_start_ns(self)) <= self->now_ns;
@@ -184,7 +193,8 @@ static void count_reply(driver *self, uint32_t number, const tp360_reply *reply)
     uint64_t before = result->outcomes[verdict]++;
     if (verdict == OUTCOME_ERROR && before < ERROR_SAMPLE_LIMIT)
         describe_error(&result->error_samples[before], &self->terminals[number], reply);
-    histogram_add(&result->latency, self->now_ns - self->terminals[number].planned_ns, 1);
+    self->latest_latency_ns = self->now_ns - self->terminals[number].planned_ns;
+    histogram_add(&result->latency, self->latest_latency_ns, 1);
     result->elapsed_ns = self->now_ns - self->start_ns;
 }
 
@@ -204,7 +214,10 @@ static void take_reply(driver *self, uint32_t socket, const tp360_reply *reply) 
     if (!owner || (owner->connection != socket && !is_fate))
         return;
     uint32_t number = (uint32_t)(owner - self->terminals);
-    self->result->busy += is_busy && !self->is_signing_off;
+    if (is_busy && !self->is_signing_off) {
+        self->result->busy++;
+        histogram_add(&self->result->busy_latency, self->now_ns - owner->sent_ns, 1);
+    }
     if (is_busy && !self->load->gives_up_on_busy) {
         owner->state = TERMINAL_PAUSED;
         owner->sent_ns = self->now_ns;
@@ -344,9 +357,7 @@ static bool play(driver *self, failure *why) {
             return fail(why, "the service at %s never finished %u requests",
                         self->options->endpoint, requests_under_way(self));
         if (self->idle.count)
-            wake_ns = earlier(wake_ns, start_ns > self->now_ns + PACING_STEP_NS
-                                           ? start_ns
-                                           : self->now_ns + PACING_STEP_NS);
+            wake_ns = earlier(wake_ns, paced_ns(self, start_ns));
         if (self->paused.count)
             wake_ns = earlier(wake_ns, self->now_ns + BUSY_PAUSE_NS);
         wait_for_events(self, wake_ns);

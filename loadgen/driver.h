@@ -49,6 +49,7 @@ typedef struct {
     uint64_t longest_pause_ns; // With requests under way, and no final reply to any.
     // From each request's planned time. The unanswered and unsent are in it with their wait so far.
     histogram latency;
+    histogram busy_latency;                    // From sending a request to its BUSY.
     failure error_samples[ERROR_SAMPLE_LIMIT]; // The first errors, each with its request.
 } driver_result;
 

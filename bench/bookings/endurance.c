@@ -5,11 +5,16 @@
 #include "emu360/base/paths.h"
 #include "loadgen/entries.h"
 
+#include <pthread.h>
+#include <stdatomic.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum {
     OVERLOAD_FACTOR = 5,
     SEARCHES_IN_MESSAGE = 2,
+    OPERATOR_PAUSE_MS = 100,
+    OPERATOR_PATIENCE_MS = 10000,
     SOAK_MINUTES = 10,
     SOAK_PER_S = 20000,
 };
@@ -39,6 +44,49 @@ static outcome judge_searches(workload *methods, uint32_t terminal, const tp360_
     return judge_entry(reply);
 }
 
+// Gives console commands, on a connection of its own, until it is stopped.
+typedef struct {
+    const char *endpoint;
+    atomic_bool stop;
+    uint64_t longest_wait_ns;
+} operator_at_work;
+
+static void *operate(void *context) {
+    operator_at_work *self = context;
+    tp360_client *client = tp360_client_new(self->endpoint);
+    for (; !self->stop; usleep(OPERATOR_PAUSE_MS * 1000)) {
+        tp360_request command = {.code = "$CONSOLE", .data = "D A", .length = strlen("D A")};
+        tp360_reply reply;
+        uint64_t start_ns = monotonic_ns();
+        report_require(tp360_call(client, &command, &reply, OPERATOR_PATIENCE_MS) &&
+                           reply.status == TP360_DONE,
+                       "the console did not answer");
+        uint64_t wait_ns = monotonic_ns() - start_ns;
+        if (wait_ns > self->longest_wait_ns)
+            self->longest_wait_ns = wait_ns;
+    }
+    tp360_client_destroy(client);
+    return NULL;
+}
+
+// Returns the console's longest wait meanwhile.
+static uint64_t flood(contest *self, workload *load, shape wanted) {
+    contender *ours = &self->contenders[OURS];
+    operator_at_work console = {.endpoint = ours->endpoint};
+    pthread_t thread;
+    report_require(pthread_create(&thread, NULL, operate, &console) == 0, "cannot start a thread");
+    load->gives_up_on_busy = true;
+    contender_drive(ours, load, wanted, &self->result);
+    load->gives_up_on_busy = false;
+    console.stop = true;
+    pthread_join(thread, NULL);
+    return console.longest_wait_ns;
+}
+
+static double median_ms(const histogram *times) {
+    return (double)histogram_percentile_ns(times, 0.5) / 1e6;
+}
+
 static void overload_with(contest *self, const char *name, workload *load) {
     enum {
         PEAK,
@@ -46,6 +94,8 @@ static void overload_with(contest *self, const char *name, workload *load) {
         USEFUL,
         BUSY,
         MEDIAN_MS,
+        BUSY_MS,
+        CONSOLE_MS,
         HEAP,
         COLUMNS
     };
@@ -59,18 +109,18 @@ static void overload_with(contest *self, const char *name, workload *load) {
         contender_settle(ours);
         wanted = (shape){SOCKETS, TERMINAL_LIMIT, wanted.seconds,
                          (uint64_t)(OVERLOAD_FACTOR * peak_per_s)};
-        load->gives_up_on_busy = true;
-        contender_drive(ours, load, wanted, &self->result);
-        load->gives_up_on_busy = false;
+        samples_add(&row[CONSOLE_MS], (double)flood(self, load, wanted) / 1e6);
         samples_add(&row[PEAK], peak_per_s);
-        samples_add(&row[SENT], (double)(driver_committed(result) + result->busy) / wanted.seconds);
+        samples_add(&row[SENT], driver_per_s(result, driver_committed(result) + result->busy));
         samples_add(&row[USEFUL], driver_per_s(result, driver_committed(result)));
         samples_add(&row[BUSY], driver_per_s(result, result->busy));
-        samples_add(&row[MEDIAN_MS], (double)histogram_percentile_ns(&result->latency, 0.5) / 1e6);
+        samples_add(&row[MEDIAN_MS], median_ms(&result->latency));
+        samples_add(&row[BUSY_MS], median_ms(&result->busy_latency));
         samples_add(&row[HEAP], usage_heap_mib(ours->server.id));
         contender_settle(ours);
     }
-    report_table("Messages|Peak a second|Sent|Done|BUSY|p50, ms|Heap after, MiB");
+    report_table("Messages|Peak a second|Sent|Done|BUSY|p50, ms|BUSY p50, ms|"
+                 "Console at worst, ms|Heap after, MiB");
     report_row(name, row, COLUMNS);
     report_at_least("Useful throughput against peak",
                     100 * samples_median(&row[USEFUL]) / samples_median(&row[PEAK]), "%", 80);
