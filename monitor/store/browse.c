@@ -109,10 +109,10 @@ store_result browser_seek(browser *self, const layers *source, file_slot slot, b
     return result;
 }
 
-void browser_note_change(browser *self, const store_change *change) {
-    if (change->file == self->slot)
+void browser_note_change(browser *self, file_slot slot, const store_change *change) {
+    if (slot == self->slot)
         self->positioned = false;
-    deleted_range **range = &self->ranges[change->file];
+    deleted_range **range = &self->ranges[slot];
     if (!change->deleted && range_holds(*range, change->key)) {
         free(*range);
         *range = NULL;

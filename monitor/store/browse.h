@@ -42,5 +42,5 @@ static inline void browser_lose_place(browser *self) {
 }
 
 // Call this for every change, with a file_slot for its file.
-void browser_note_change(browser *self, const store_change *change);
+void browser_note_change(browser *self, file_slot slot, const store_change *change);
 void browser_free(browser *self);

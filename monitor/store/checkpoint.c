@@ -26,10 +26,8 @@ struct checkpoint {
     uintptr_t last_page;
 };
 
-checkpoint *checkpoint_new(size_t step_bytes) {
-    checkpoint *self = allocate(sizeof *self);
-    self->step_bytes = step_bytes ? step_bytes : 1;
-    return self;
+checkpoint *checkpoint_new(void) {
+    return allocate(sizeof(checkpoint));
 }
 
 void checkpoint_destroy(checkpoint *self) {
@@ -136,8 +134,9 @@ static int write_step(void *context, MDB_txn *transaction) {
     return master_put_catalog(&self->outcome, transaction);
 }
 
-bool checkpoint_step(checkpoint *self, bool *lacked_space, failure *why) {
+bool checkpoint_step(checkpoint *self, size_t step_bytes, bool *lacked_space, failure *why) {
     assert(!self->complete);
+    self->step_bytes = step_bytes ? step_bytes : 1;
     size_t slot = self->slot, next_item = self->next_item, written_count = self->written_count;
     int error = master_try_update(&self->outcome, write_step, self);
     *lacked_space = is_lack_of_space(error);

@@ -9,7 +9,7 @@
 typedef struct checkpoint checkpoint;
 
 // One serves for all generations, so that its memory is faulted in only once.
-checkpoint *checkpoint_new(size_t step_bytes);
+checkpoint *checkpoint_new(void);
 void checkpoint_destroy(checkpoint *self);
 
 // The table must not change until the checkpoint is complete.
@@ -18,7 +18,7 @@ void checkpoint_begin(checkpoint *self, const master *target, const table *chang
 // Commits about `step_bytes` of pages. Any thread may call it; it changes nothing in `target`.
 // After a failure with `lacked_space` the step can be made again; it then writes all its pages
 // anew.
-bool checkpoint_step(checkpoint *self, bool *lacked_space, failure *why);
+bool checkpoint_step(checkpoint *self, size_t step_bytes, bool *lacked_space, failure *why);
 double checkpoint_progress(const checkpoint *self); // From 0 to 1.
 bool checkpoint_is_complete(const checkpoint *self);
 // Brings the catalog in memory up to date with a complete checkpoint.

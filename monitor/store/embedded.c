@@ -13,26 +13,20 @@
 //    part.
 // 3. In state CLEAN the frozen table agrees with the base view, and serves as a cache of it.
 // 4. The journal thread owns `log` and `syncing` while it is busy, and the checkpoint thread owns
-//    `progress` while it is. They share nothing else that changes, so there are no locks.
+//    `progress` and the step while it is. They share nothing else that changes, so there are no
+//    locks.
 // 5. `durable` rises only when a group has been synced, and never after a failure.
-#include "monitor/store/methods.h"
+#include "monitor/store/embedded.h"
 
+#include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
-#include "monitor/store/browse.h"
-#include "monitor/store/checkpoint.h"
-#include "monitor/store/folder.h"
-#include "monitor/store/journal.h"
-#include "monitor/store/worker.h"
 
 #include <assert.h>
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/random.h>
 #include <unistd.h>
 
 enum {
-    DEFAULT_CHECKPOINT_BYTES = 128 << 20,
-    STEPS_PER_GENERATION = 32,
+    DEFAULT_CHECKPOINT_BYTES = 192 << 20,
     OPEN_GROUP_LIMIT_BYTES = 16 << 20,
     // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
     // close an empty group is written after it.
@@ -40,58 +34,6 @@ enum {
     SPACE_RETRY_MS = 200,
     // Low, but not so low that a busy service starves the checkpoint and then has to wait for it.
     CHECKPOINT_NICENESS = 5,
-};
-
-typedef enum {
-    CLEAN,
-    ENDING,
-    WRITING,
-} frozen_state;
-
-typedef struct embedded embedded;
-
-typedef struct {
-    store_snapshot common;
-    uint64_t generation; // It is ready once this one is checkpointed.
-    view *contents;
-    size_t index;
-} snapshot_place;
-
-typedef struct {
-    worker thread;
-    bool succeeded, lacked_space;
-    failure why;
-    // The dispatcher's own: the job is being tried again, and why.
-    bool stalled;
-    failure stall;
-} background_job;
-
-struct embedded {
-    store common;
-    bool waits_for_space;
-    size_t file_count;
-    file_slot slots[STORE_FILE_LIMIT];
-    table *active, *frozen;
-    frozen_state state;
-    view *base;
-    master *file;
-
-    journal_group open;
-    store_position wanted, started;
-    uint64_t generation;       // The active one.
-    uint64_t generation_bytes; // Its length in the journal, without the open group.
-    size_t checkpoint_bytes, room_bytes;
-    browser browsing;
-
-    doorbell bell;
-    background_job journal_job, checkpoint_job;
-    journal log;
-    journal_group syncing;
-    checkpoint *progress;
-
-    snapshot_place *snapshots[SNAPSHOT_LIMIT];
-    size_t waiting_snapshots;
-    int lock;
 };
 
 static void stop(embedded *self, const failure *why) {
@@ -130,6 +72,16 @@ static store_result embedded_get(store *common, store_file file, byte_span key, 
     return STORE_FOUND;
 }
 
+static bool embedded_hint_at(store *common, store_file file, byte_span key, store_hint *hint) {
+    const embedded *self = (embedded *)common;
+    return table_hint_at(self->active, self->frozen, slot_of(self, file), key, hint);
+}
+
+static void embedded_prefetch(store *common, const store_hint *hints, size_t count) {
+    const embedded *self = (embedded *)common;
+    table_prefetch(self->active, self->frozen, hints, count);
+}
+
 static store_result embedded_seek(store *common, store_file file, byte_span key, bool inclusive,
                                   store_record *found) {
     embedded *self = (embedded *)common;
@@ -144,17 +96,20 @@ static store_result embedded_seek(store *common, store_file file, byte_span key,
 static store_position embedded_commit(store *common, const store_change *changes, size_t count) {
     embedded *self = (embedded *)common;
     for (size_t at = 0; at < count && !self->common.failed; at++) {
-        store_change copy = group_add(&self->open, slot_of(self, changes[at].file), &changes[at]);
-        table_apply(self->active, &copy);
-        browser_note_change(&self->browsing, &copy);
+        file_slot slot = slot_of(self, changes[at].file);
+        group_add(&self->open, slot, &changes[at]);
+        table_apply(self->active, slot, &changes[at]);
+        browser_note_change(&self->browsing, slot, &changes[at]);
     }
     return ++self->common.committed;
 }
 
-// The active generation's size on disk or in memory, whichever is more.
+// The active generation's size on disk or in memory, whichever is more. A table may have two thirds
+// of what the journal may.
 static uint64_t active_bytes(const embedded *self) {
     uint64_t on_disk = self->generation_bytes + self->open.body_bytes;
-    return on_disk > table_bytes(self->active) ? on_disk : table_bytes(self->active);
+    uint64_t in_memory = table_bytes(self->active) + table_bytes(self->active) / 2;
+    return on_disk > in_memory ? on_disk : in_memory;
 }
 
 static bool embedded_has_room(const store *common) {
@@ -183,7 +138,7 @@ static bool generation_should_end(const embedded *self) {
     return self->state == CLEAN && (snapshot_waits || active_bytes(self) >= self->checkpoint_bytes);
 }
 
-static void freeze(embedded *self) {
+void embedded_freeze(embedded *self) {
     table *emptied = self->frozen;
     table_clear(emptied);
     self->frozen = self->active;
@@ -204,7 +159,7 @@ static void start_group(embedded *self, bool ends_generation) {
     self->generation_bytes += whole_blocks(GROUP_HEADER_BYTES + self->syncing.body_bytes);
     worker_start(&self->journal_job.thread, self->syncing.body_bytes ? SEAL_AFTER_MS : 0);
     if (ends_generation)
-        freeze(self);
+        embedded_freeze(self);
 }
 
 static void start_group_if_due(embedded *self) {
@@ -240,7 +195,12 @@ static void write_checkpoint_step(void *context) {
     embedded *self = context;
     background_job *job = &self->checkpoint_job;
     pause_if_stalled(job);
-    job->succeeded = checkpoint_step(self->progress, &job->lacked_space, &job->why);
+    if (self->step.pause_ns)
+        usleep((useconds_t)(self->step.pause_ns / NS_PER_US));
+    uint64_t start_ns = monotonic_ns();
+    job->succeeded =
+        checkpoint_step(self->progress, self->step.bytes, &job->lacked_space, &job->why);
+    self->last_step_ns = monotonic_ns() - start_ns;
 }
 
 // Whether the store goes on from the job that has just been collected. If not, the store has
@@ -257,10 +217,24 @@ static bool survives(embedded *self, background_job *job) {
     return job->succeeded && !self->common.failed;
 }
 
+static void start_step(embedded *self) {
+    // A simulated disk has no thread to pause.
+    bool may_linger = self->common.committed > self->committed_at_step &&
+                      !self->waiting_snapshots && self->checkpoint_job.thread.has_thread;
+    self->step = step_plan_for(&(checkpoint_standing){
+        .generation_bytes = self->checkpoint_bytes,
+        .written = checkpoint_progress(self->progress),
+        .filled = (double)active_bytes(self) / (double)self->checkpoint_bytes,
+        .may_linger = may_linger,
+        .last_step_ns = self->last_step_ns});
+    self->committed_at_step = self->common.committed;
+    worker_start(&self->checkpoint_job.thread, 0);
+}
+
 static void start_checkpoint(embedded *self) {
     self->state = WRITING;
     checkpoint_begin(self->progress, self->file, self->frozen);
-    worker_start(&self->checkpoint_job.thread, 0);
+    start_step(self);
 }
 
 static void finish_group(embedded *self) {
@@ -276,7 +250,7 @@ static void finish_checkpoint_step(embedded *self) {
         return;
     set_room(self, checkpoint_progress(self->progress));
     if (!checkpoint_is_complete(self->progress)) {
-        worker_start(&self->checkpoint_job.thread, 0);
+        start_step(self);
         return;
     }
     checkpoint_adopt(self->progress, self->file);
@@ -301,6 +275,14 @@ static void ready_snapshots(embedded *self) {
     }
 }
 
+// By the end of the first generation there is memory for two full tables, however much this load
+// needs. So the heap does not follow the load from then on, and no commit waits for the kernel.
+static void grow_memory(embedded *self) {
+    size_t bytes = active_bytes(self);
+    chunk_pool_grow(&self->memory,
+                    (bytes < self->checkpoint_bytes ? bytes : self->checkpoint_bytes) / 3 * 4);
+}
+
 static void embedded_poll(store *common) {
     embedded *self = (embedded *)common;
     doorbell_answer(&self->bell);
@@ -311,6 +293,7 @@ static void embedded_poll(store *common) {
     if (self->waiting_snapshots && self->state == CLEAN)
         ready_snapshots(self);
     start_group_if_due(self);
+    grow_memory(self);
 }
 
 static store_snapshot *embedded_snapshot_new(store *common) {
@@ -360,59 +343,6 @@ static const char *embedded_file_name(const store *common, store_file file) {
     return file < self->file_count ? self->file->files[self->slots[file]].name : NULL;
 }
 
-// The master file comes last: once it is there, so is the journal.
-static bool create_files(disk *device, const char *folder, failure *why) {
-    uint64_t identity;
-    if (getentropy(&identity, sizeof identity) != 0)
-        return fail(why, "cannot get random bytes: %s", strerror(errno));
-    return journal_create(device, folder, identity, why) &&
-           master_create(device, folder, identity, why);
-}
-
-static bool open_files(embedded *self, disk *device, const char *folder, failure *why) {
-    if (!folder_make(device, folder, why))
-        return false;
-    self->lock = folder_lock(folder, why);
-    if (self->lock < 0 || (master_is_absent(folder) && !create_files(device, folder, why)) ||
-        !folder_sync(device, folder, why))
-        return false;
-    self->file = master_open(device, folder, DISK_UPDATE, why);
-    return self->file &&
-           journal_open(&self->log, device, folder, self->file->identity, DISK_UPDATE, why);
-}
-
-static void replay_change(void *context, uint64_t generation, const store_change *change) {
-    embedded *self = context;
-    if (generation > self->generation)
-        freeze(self);
-    table_apply(self->active, change);
-}
-
-// Only rebuilds the tables. A checkpoint that is owed runs in the background, as any other does.
-static bool recover(embedded *self, const store_options *options, failure *why) {
-    self->active = table_new(self->file->identity);
-    self->frozen = table_new(self->file->identity);
-    self->generation = self->file->checkpointed + 1;
-    set_room(self, 1);
-    journal_reader reader = {.checkpointed = self->file->checkpointed,
-                             .slot_count = self->file->file_count,
-                             .apply = replay_change,
-                             .context = self};
-    if (!journal_replay(&self->log, &reader, why) ||
-        !master_find_files(self->file, options->file_names, options->file_count, self->slots,
-                           why) ||
-        !journal_seal(&self->log, why))
-        return false;
-    if (self->log.generation > self->generation)
-        freeze(self);
-    self->generation_bytes = self->log.offset - DISK_BLOCK_BYTES;
-    if (!options->file_names)
-        for (self->file_count = 0; self->file_count < self->file->file_count; self->file_count++)
-            self->slots[self->file_count] = (file_slot)self->file_count;
-    self->base = view_new(self->file, why);
-    return self->base != NULL;
-}
-
 static bool start_threads(embedded *self, disk *device, failure *why) {
     worker common = {.context = self, .bell = &self->bell, .device = device};
     worker *writer = &self->journal_job.thread, *checkpointer = &self->checkpoint_job.thread;
@@ -422,14 +352,14 @@ static bool start_threads(embedded *self, disk *device, failure *why) {
     checkpointer->name = "checkpoint";
     checkpointer->job = write_checkpoint_step;
     checkpointer->niceness = CHECKPOINT_NICENESS;
+    common.niceness = CHECKPOINT_NICENESS;
     return doorbell_open(&self->bell, why) && worker_open(writer, why) &&
-           worker_open(checkpointer, why);
+           worker_open(checkpointer, why) && chunk_pool_open(&self->memory, common, why);
 }
 
 static void destroy(embedded *self) {
     worker_close(&self->journal_job.thread);
     worker_close(&self->checkpoint_job.thread);
-    doorbell_close(&self->bell);
     for (size_t at = 0; at < SNAPSHOT_LIMIT; at++)
         store_snapshot_destroy((store_snapshot *)self->snapshots[at]);
     checkpoint_destroy(self->progress);
@@ -439,6 +369,8 @@ static void destroy(embedded *self) {
     journal_close(&self->log);
     table_destroy(self->active);
     table_destroy(self->frozen);
+    chunk_pool_close(&self->memory);
+    doorbell_close(&self->bell);
     free(self->open.memory.data);
     free(self->syncing.memory.data);
     if (self->lock >= 0)
@@ -474,6 +406,8 @@ static const store_methods embedded_methods = {
     .file_name = embedded_file_name,
     .get = embedded_get,
     .seek = embedded_seek,
+    .hint_at = embedded_hint_at,
+    .prefetch = embedded_prefetch,
     .commit = embedded_commit,
     .has_room = embedded_has_room,
     .stall = embedded_stall,
@@ -493,9 +427,10 @@ store *store_open_on(disk *device, const store_options *options, failure *why) {
     self->waits_for_space = options->waits_for_space;
     self->checkpoint_bytes =
         options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
-    self->progress = checkpoint_new(self->checkpoint_bytes / STEPS_PER_GENERATION);
-    if (!store_check_names(options, why) || !open_files(self, device, options->folder, why) ||
-        !recover(self, options, why) || !start_threads(self, device, why)) {
+    self->progress = checkpoint_new();
+    set_room(self, 1);
+    if (!store_check_names(options, why) || !embedded_recover(self, device, options, why) ||
+        !start_threads(self, device, why)) {
         destroy(self);
         return NULL;
     }

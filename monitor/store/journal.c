@@ -51,7 +51,7 @@ static void prefetch_ahead(const block_buffer *memory, size_t start, size_t end)
         __builtin_prefetch(memory->data + at, 1);
 }
 
-store_change group_add(journal_group *self, file_slot slot, const store_change *change) {
+void group_add(journal_group *self, file_slot slot, const store_change *change) {
     byte_span key = change->key, value = change->deleted ? (byte_span){0} : change->value;
     assert(key.length > 0 && key.length <= STORE_KEY_LIMIT_BYTES);
     assert(value.length <= STORE_VALUE_LIMIT_BYTES);
@@ -67,8 +67,6 @@ store_change group_add(journal_group *self, file_slot slot, const store_change *
     memcpy(key_copy, key.data, key.length);
     if (value.length)
         memcpy(key_copy + key.length, value.data, value.length);
-    return (store_change){
-        slot, change->deleted, {key_copy, key.length}, {key_copy + key.length, value.length}};
 }
 
 static uint64_t header_checksum(const journal *self, uint64_t offset, const uint8_t *header) {

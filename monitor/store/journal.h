@@ -34,8 +34,7 @@ typedef struct {
     bool ends_generation;
 } journal_group;
 
-// Returns the change with its key and value inside the group, until the next addition.
-store_change group_add(journal_group *self, file_slot slot, const store_change *change);
+void group_add(journal_group *self, file_slot slot, const store_change *change);
 
 // Makes the files of a new store. It refuses to replace any that have been used.
 bool journal_create(disk *device, const char *folder, uint64_t identity, failure *why);

@@ -21,6 +21,10 @@ typedef struct {
                                   bool inclusive, store_record *found);
     void (*snapshot_destroy)(store_snapshot *snapshot);
 
+    // A store may lack these two.
+    bool (*hint_at)(store *self, store_file file, byte_span key, store_hint *hint);
+    void (*prefetch)(store *self, const store_hint *hints, size_t count);
+
     // Only a shared store has these.
     store_result (*get_new)(store *self, store_file file, byte_span key, byte_span *value);
     store_position (*propose)(store *self, const store_proposal *proposal);

@@ -24,7 +24,7 @@ static inline byte_span entry_value(const entry *self) {
 // Asks for a typical entry's cache lines together, so that their misses overlap.
 static inline void entry_prefetch(const entry *self) {
     for (size_t offset = 0; offset < 4 * CACHE_LINE_BYTES; offset += CACHE_LINE_BYTES)
-        __builtin_prefetch((const char *)self + offset);
+        prefetch_line((const char *)self + offset);
 }
 
 // Most comparisons need only the digit, and so do not fetch the entry from memory.

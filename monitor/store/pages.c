@@ -19,3 +19,8 @@ void *pages_allocate(size_t size) {
         madvise(memory, size, MADV_HUGEPAGE);
     return memory;
 }
+
+void pages_touch(void *memory, size_t size) {
+    for (size_t at = 0; at < size; at += SMALL_PAGE_BYTES)
+        ((volatile char *)memory)[at] = 0;
+}

@@ -7,6 +7,14 @@ enum {
     HUGE_PAGE_BYTES = 2 << 20,
 };
 
+// GCC drops a call to a function that only prefetches, as having no effect. The asm prevents that.
+static inline void prefetch_line(const void *address) {
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+
 // Page-aligned memory that is not zeroed; free() it. Large sizes get huge pages where the host has
 // them, which saves a TLB miss on each random access.
 NEVER_NULL void *pages_allocate(size_t size);
+// Makes the kernel supply the pages now. Their contents mean nothing afterwards.
+void pages_touch(void *memory, size_t size);

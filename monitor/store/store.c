@@ -47,6 +47,14 @@ store_result store_seek(store *self, store_file file, byte_span key, bool inclus
     return self->methods->seek(self, file, key, inclusive, found);
 }
 
+bool store_hint_at(store *self, store_file file, byte_span key, store_hint *hint) {
+    return self->methods->hint_at && self->methods->hint_at(self, file, key, hint);
+}
+
+void store_prefetch(store *self, const store_hint *hints, size_t count) {
+    self->methods->prefetch(self, hints, count);
+}
+
 store_position store_commit(store *self, const store_change *changes, size_t count) {
     return self->methods->commit(self, changes, count);
 }

@@ -67,6 +67,17 @@ store_result store_get(store *self, store_file file, byte_span key, byte_span *v
 store_result store_seek(store *self, store_file file, byte_span key, bool inclusive,
                         store_record *found);
 
+// Bringing several records into the processor's cache together, ahead of store_get, takes little
+// longer than one. These change nothing.
+typedef struct {
+    store_file file;
+    uint32_t hash;
+} store_hint;
+
+// False if the record is likely to be in the cache, or the store has no way to fetch it.
+bool store_hint_at(store *self, store_file file, byte_span key, store_hint *hint);
+void store_prefetch(store *self, const store_hint *hints, size_t count);
+
 typedef struct {
     store_file file;
     bool deleted;

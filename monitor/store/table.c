@@ -9,13 +9,13 @@
 #include <xxhash.h>
 
 enum {
-    CHUNK_BYTES = HUGE_PAGE_BYTES,
     UNIT_BYTES = alignof(entry),
     CHUNK_UNITS = CHUNK_BYTES / UNIT_BYTES,
     REGION_UNITS = (64 << 10) / UNIT_BYTES,
     WRITE_AHEAD_UNITS = 768 / UNIT_BYTES,
     FIRST_BUCKETS = 64,
     HASH_BATCH = 32,
+    CACHED_ENTRIES = 8192, // So many stay in the processor's cache.
 };
 
 typedef uint32_t reference; // Units from the start of the first chunk. 0 is none.
@@ -40,15 +40,17 @@ typedef struct {
 
 struct table {
     uint64_t hash_seed;
+    chunk_pool *memory;
     uint8_t **chunks;
     size_t chunk_count, chunk_capacity;
     size_t next_unit, used_bytes;
     table_file files[SLOT_LIMIT];
 };
 
-table *table_new(uint64_t hash_seed) {
+table *table_new(uint64_t hash_seed, chunk_pool *memory) {
     table *self = allocate(sizeof *self);
     self->hash_seed = hash_seed;
+    self->memory = memory;
     self->next_unit = 1;
     return self;
 }
@@ -60,18 +62,23 @@ static void free_file(table_file *file) {
     *file = (table_file){0};
 }
 
+static void give_back_chunks(table *self) {
+    while (self->chunk_count)
+        chunk_give(self->memory, self->chunks[--self->chunk_count]);
+}
+
 void table_destroy(table *self) {
     if (!self)
         return;
     for (size_t slot = 0; slot < SLOT_LIMIT; slot++)
         free_file(&self->files[slot]);
-    for (size_t at = 0; at < self->chunk_count; at++)
-        free(self->chunks[at]);
+    give_back_chunks(self);
     free(self->chunks);
     free(self);
 }
 
 void table_clear(table *self) {
+    give_back_chunks(self);
     self->next_unit = 1;
     self->used_bytes = 0;
     for (table_file *file = self->files; file < self->files + SLOT_LIMIT; file++) {
@@ -101,7 +108,7 @@ static reference take_units(table *self, size_t units) {
     if (first / CHUNK_UNITS == self->chunk_count) {
         self->chunks = grow_array(self->chunks, &self->chunk_capacity, self->chunk_count + 1,
                                   sizeof *self->chunks);
-        self->chunks[self->chunk_count++] = pages_allocate(CHUNK_BYTES);
+        self->chunks[self->chunk_count++] = chunk_take(self->memory);
     }
     return (reference)first;
 }
@@ -192,6 +199,50 @@ const entry *table_find(table *newer, table *older, file_slot slot, byte_span ke
     return found || !in_second ? found : look_up(older, second, key, hash);
 }
 
+bool table_hint_at(const table *newer, const table *older, file_slot slot, byte_span key,
+                   store_hint *hint) {
+    if (newer->files[slot].hashed_count + older->files[slot].hashed_count <= CACHED_ENTRIES)
+        return false;
+    hint->file = slot;
+    hint->hash = hash_of(newer, key);
+    return true;
+}
+
+static void prefetch_bucket(const table *self, store_hint hint) {
+    const table_file *file = &self->files[hint.file];
+    if (file->hashed_count)
+        prefetch_line(&file->buckets[hint.hash & (file->bucket_count - 1)]);
+}
+
+// The first entry with the hash, or NULL. The entry itself is not touched.
+static const entry *likely_entry(const table *self, store_hint hint) {
+    const table_file *file = &self->files[hint.file];
+    size_t mask = file->bucket_count - 1;
+    for (size_t at = hint.hash & mask; file->hashed_count && file->buckets[at].target;
+         at = (at + 1) & mask)
+        if (file->buckets[at].hash == hint.hash)
+            return address_of(self, file->buckets[at].target);
+    return NULL;
+}
+
+// A prefetch that misses the TLB holds up what follows, so each kind has a tight loop of its own.
+void table_prefetch(const table *newer, const table *older, const store_hint *hints, size_t count) {
+    const entry *likely[HASH_BATCH];
+    size_t found = 0;
+    for (size_t at = 0; at < count; at++) {
+        prefetch_bucket(newer, hints[at]);
+        prefetch_bucket(older, hints[at]);
+    }
+    for (size_t at = 0; at < count && found < HASH_BATCH; at++)
+        if ((likely[found] = likely_entry(newer, hints[at])) ||
+            (likely[found] = likely_entry(older, hints[at])))
+            found++;
+    for (size_t at = 0; at < found; at++)
+        prefetch_line(likely[at]);
+    for (size_t at = 0; at < found; at++)
+        entry_prefetch(likely[at]);
+}
+
 static entry *add_entry(table *self, table_file *file, byte_span key, size_t value_bytes) {
     reference target = take_memory(self, file, offsetof(entry, key) + key.length + value_bytes);
     if (file->count == file->capacity)
@@ -206,8 +257,8 @@ static entry *add_entry(table *self, table_file *file, byte_span key, size_t val
     return added;
 }
 
-void table_apply(table *self, const store_change *change) {
-    table_file *file = &self->files[change->file];
+void table_apply(table *self, file_slot slot, const store_change *change) {
+    table_file *file = &self->files[slot];
     size_t length = change->deleted ? 0 : change->value.length;
     entry *changed = bounds_include(&file->bounds, change->key)
                          ? NULL

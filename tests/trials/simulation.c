@@ -221,6 +221,7 @@ Test(simulation, fails_when_the_sync_is_removed) {
     tally seen = {0};
     failure why;
     cr_assert_neq(run_seeds(QUICK_SEEDS, true, &seen, &why), 0);
-    cr_assert(strstr(why.text, "lost or doubled") || strstr(why.text, "damaged"), "%s", why.text);
+    cr_assert(strstr(why.text, "lost or doubled") || strstr(why.text, "restore the folder"), "%s",
+              why.text);
     cr_log_info("%s", why.text);
 }
