@@ -10,6 +10,8 @@ enum {
     // More than the region starts in a turn, or an overload would hide in ZeroMQ's queues instead
     // of getting BUSY.
     RECEIVES_PER_TURN = 1024,
+    // Refusing is work too. With no bound on it, a flood would take the time of the transactions.
+    REFUSALS_PER_TURN = 128,
     BYTES_PER_TURN = 4 << 20,
     DENIAL_ARENA_BYTES = 2 * DATA_LIMIT_BYTES,
 };
@@ -134,16 +136,16 @@ static void deny(entrances *self, byte_span route, byte_span frame) {
 }
 
 // The credential is looked up for each request, so a revocation reaches open connections.
-static void submit_with_credential(entrances *self, online *region, sender *from,
+static bool submit_with_credential(entrances *self, online *region, sender *from,
                                    const char *credential, byte_span frame) {
     const allowed_client *client = key_view_find(&self->clients, credential);
     if (!client) {
         deny(self, from->route, frame);
-        return;
+        return false;
     }
     from->identity = (byte_span){(const uint8_t *)client->name, strlen(client->name)};
     from->may = &client->may;
-    online_submit(region, from, frame);
+    return online_submit(region, from, frame);
 }
 
 static void receive_errands(entrances *self, online *region) {
@@ -161,24 +163,31 @@ static void receive_errands(entrances *self, online *region) {
     }
 }
 
+// Returns whether it has been queued as a transaction.
+static bool submit_message(entrances *self, online *region, const router_message *message) {
+    sender from = {.route = message->route, .peer = message->peer, .may = &everything};
+    if (!message->well_formed) {
+        online_refuse(region, message->route,
+                      "the message is malformed: a request is one frame, not several");
+        return false;
+    }
+    if (!self->clients.ring)
+        return online_submit(region, &from, message->frame);
+    return submit_with_credential(self, region, &from, router_sender_key(self->socket),
+                                  message->frame);
+}
+
 bool entrances_receive(entrances *self, online *region) {
     if (self->errands && exchange_has_errands(self->errands))
         receive_errands(self, region);
     router_message message;
-    size_t bytes = 0;
-    for (unsigned count = 0; count < RECEIVES_PER_TURN && bytes < BYTES_PER_TURN; count++) {
+    for (size_t count = 0, refusals = 0, bytes = 0;
+         count < RECEIVES_PER_TURN && refusals < REFUSALS_PER_TURN && bytes < BYTES_PER_TURN;
+         count++) {
         if (!router_receive(self->socket, &message))
             return false;
         bytes += message.frame.length;
-        sender from = {.route = message.route, .peer = message.peer, .may = &everything};
-        if (!message.well_formed)
-            online_refuse(region, message.route,
-                          "the message is malformed: a request is one frame, not several");
-        else if (self->clients.ring)
-            submit_with_credential(self, region, &from, router_sender_key(self->socket),
-                                   message.frame);
-        else
-            online_submit(region, &from, message.frame);
+        refusals += !submit_message(self, region, &message);
     }
     return true;
 }

@@ -5,6 +5,7 @@
 #include "emu360/base/memory.h"
 #include "emu360/base/text.h"
 #include "monitor/online/start_queue.h"
+#include "monitor/protocol/quick.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -263,7 +264,7 @@ static bool admit(online *self, code_state *code, const sender *from, const wire
     return false;
 }
 
-static void take_request(online *self, const sender *from, const wire_request *request) {
+static bool take_request(online *self, const sender *from, const wire_request *request) {
     const application *app = self->options.app;
     wire_reply reply = TP360__V1__REPLY__INIT;
     failure why;
@@ -272,7 +273,7 @@ static void take_request(online *self, const sender *from, const wire_request *r
     if (check_request(self, request, &reply, &why)) {
         if (*request->code == '$') {
             answer_system_code(self, from, request);
-            return;
+            return false;
         }
         const transaction_type *type = application_transaction(app, request->code);
         code_state *code = type ? &self->codes[type - app->transactions] : NULL;
@@ -284,10 +285,11 @@ static void take_request(online *self, const sender *from, const wire_request *r
                         type->code.text);
             code->counts.denied++;
         } else if (admit(self, code, from, request, &reply, &why)) {
-            return;
+            return true;
         }
     }
     reply_at_once(self, from->route, &reply);
+    return false;
 }
 
 void online_refuse(online *self, byte_span route, const char *message) {
@@ -297,7 +299,7 @@ void online_refuse(online *self, byte_span route, const char *message) {
     reply_at_once(self, route, &reply);
 }
 
-void online_submit(online *self, const sender *from, byte_span frame) {
+bool online_submit(online *self, const sender *from, byte_span frame) {
     assert(from->identity.length <= IDENTITY_LIMIT_BYTES);
     begin_turn(self);
     self->counts.requests++;
@@ -306,10 +308,10 @@ void online_submit(online *self, const sender *from, byte_span frame) {
     if (large.size > self->arena.size)
         large.memory = reallocate(NULL, large.size);
     const wire_request *request =
-        request_decode(large.memory ? &large : &self->arena, frame.data, frame.length);
-    if (request)
-        take_request(self, from, request);
-    else
+        request_decode_quickly(large.memory ? &large : &self->arena, frame.data, frame.length);
+    bool is_queued = request && take_request(self, from, request);
+    if (!request)
         online_refuse(self, from->route, "the frame is malformed: it is not a tp360.v1.Request");
     free(large.memory);
+    return is_queued;
 }

@@ -8,13 +8,14 @@
 #include "monitor/online/sharing.h"
 #include "monitor/online/start_queue.h"
 #include "monitor/online/views.h"
+#include "monitor/protocol/quick.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
 enum {
     OUTBOX_LIMIT_BYTES = 32 << 20,
-    STARTS_PER_TURN = 256,
+    STARTS_PER_TURN = 128,
     // A turn of costly transactions is cut short, or their replies would wait for all of it.
     STARTS_BETWEEN_CLOCKS = 8,
     LONGEST_TURN_MS = 2,
@@ -26,8 +27,7 @@ enum {
 
 byte_span pack_reply(online *self, const wire_reply *reply) {
     self->frame.length = 0;
-    tp360__v1__reply__pack(reply,
-                           buffer_extend(&self->frame, tp360__v1__reply__get_packed_size(reply)));
+    self->frame.length = reply_encode(reply, buffer_extend(&self->frame, reply_room_bytes(reply)));
     return buffer_span(&self->frame);
 }
 
@@ -186,11 +186,15 @@ static bool run_transactions(online *self) {
     unsigned started = 0;
     for (transaction *next;
          !turn_is_over(self, started) && may_start(self) && (next = take_next(self)); started++) {
+        if (self->aside.count == LOOK_AHEAD_TASKS)
+            look_ahead_resume(&self->aside, self->options.master);
+        self->aside.newcomer = self->aside.count || any_is_startable(self) ? next : NULL;
         transaction_start(next);
         if (!ready)
             ready =
                 supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS);
     }
+    look_ahead_resume(&self->aside, self->options.master);
     return supervisor_dispatch_from(system, LOWEST_ON_LINE_PRIORITY, DISPATCH_INSTRUCTIONS) ||
            started;
 }
@@ -240,6 +244,20 @@ static void watch_for_stall(online *self) {
         transaction_turn_away(queued, stall_answer(self));
 }
 
+static void sync_commits(online *self) {
+    store *master = self->options.master;
+    if (self->is_shared) {
+        sharing_claim_turn(self);
+    } else {
+        store_poll(master);
+        if (!gathering_ends(&self->group, store_committed(master), store_durable(master),
+                            self->now_ns))
+            return;
+    }
+    store_flush(master);
+    store_poll(master);
+}
+
 bool online_advance(online *self) {
     store *master = self->options.master;
     begin_turn(self);
@@ -250,10 +268,7 @@ bool online_advance(online *self) {
         terminals_sweep_step(self);
     workers_poll(self->helpers);
     bool had_transactions = run_transactions(self);
-    if (self->is_shared)
-        sharing_claim_turn(self);
-    store_flush(master);
-    store_poll(master);
+    sync_commits(self);
     self->turn_has_begun = false;
     if (store_failure(master))
         return false;
@@ -279,6 +294,10 @@ uint64_t online_next_deadline_ns(const online *self) {
     deadline_ns = earlier(deadline_ns, background_next_deadline_ns(&self->background));
     deadline_ns = earlier(deadline_ns, batch_units_next_deadline_ns(self));
     deadline_ns = earlier(deadline_ns, self->terminals.due_ns);
+    if (!self->is_shared)
+        deadline_ns = earlier(
+            deadline_ns, gathering_deadline_ns(&self->group, store_committed(self->options.master),
+                                               store_durable(self->options.master)));
     if (self->is_building || dump_folder_is_writing(self->dumps))
         deadline_ns = earlier(deadline_ns, self->now_ns + HELPER_POLL_MS * NS_PER_MS);
     return earlier(deadline_ns, self->timed_work_ns);

@@ -42,7 +42,8 @@ online *online_new(const online_options *options, failure *why);
 void online_destroy(online *self);
 
 // Takes a request as it came off the wire. The reply is sent in this call or a later one.
-void online_submit(online *self, const sender *from, byte_span frame);
+// Returns whether it has been queued as a transaction.
+bool online_submit(online *self, const sender *from, byte_span frame);
 // Answers REFUSED to something that was not even a frame.
 void online_refuse(online *self, byte_span route, const char *message);
 

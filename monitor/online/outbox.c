@@ -6,12 +6,24 @@ typedef struct {
     uint32_t timed_code, route_bytes, frame_bytes;
 } entry_header;
 
+static size_t entry_bytes(size_t route_bytes, size_t frame_bytes) {
+    size_t unit = _Alignof(entry_header);
+    return (sizeof(entry_header) + route_bytes + frame_bytes + unit - 1) / unit * unit;
+}
+
 void outbox_add(outbox *self, const outbox_entry *entry) {
-    entry_header header = {entry->needs, entry->arrival_ns, entry->timed_code,
-                           (uint32_t)entry->route.length, (uint32_t)entry->frame.length};
-    buffer_append(&self->entries, &header, sizeof header);
-    buffer_append(&self->entries, entry->route.data, entry->route.length);
-    buffer_append(&self->entries, entry->frame.data, entry->frame.length);
+    size_t route_bytes = entry->route.length, frame_bytes = entry->frame.length;
+    entry_header *header =
+        (entry_header *)buffer_extend(&self->entries, entry_bytes(route_bytes, frame_bytes));
+    header->needs = entry->needs;
+    header->arrival_ns = entry->arrival_ns;
+    header->timed_code = entry->timed_code;
+    header->route_bytes = (uint32_t)route_bytes;
+    header->frame_bytes = (uint32_t)frame_bytes;
+    if (route_bytes)
+        memcpy(header + 1, entry->route.data, route_bytes);
+    if (frame_bytes)
+        memcpy((uint8_t *)(header + 1) + route_bytes, entry->frame.data, frame_bytes);
 }
 
 static void drop_sent_entries(outbox *self) {
@@ -37,6 +49,6 @@ bool outbox_take(outbox *self, store_position durable, outbox_entry *entry) {
                             header.timed_code,
                             {route, header.route_bytes},
                             {route + header.route_bytes, header.frame_bytes}};
-    self->sent_bytes += sizeof header + header.route_bytes + header.frame_bytes;
+    self->sent_bytes += entry_bytes(header.route_bytes, header.frame_bytes);
     return true;
 }

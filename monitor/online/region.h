@@ -10,6 +10,8 @@
 
 #include "monitor/online/background.h"
 #include "monitor/online/catalog.h"
+#include "monitor/online/gathering.h"
+#include "monitor/online/look_ahead.h"
 #include "monitor/online/outbox.h"
 #include "monitor/online/system_codes.h"
 #include "monitor/online/unit_of_work.h"
@@ -140,6 +142,12 @@ struct online {
     uint64_t arrivals;
     key_table busy_terminals;
     peer_load *first_peer, *last_peer; // Those with something to start.
+    struct {
+        uint32_t starts;
+        uint64_t began_ns;
+    } run; // Of the first peer.
+    look_ahead aside;
+    gathering group;
     transaction_queue yielded_to_batch;
     background_pace background;
     transaction *spares;

@@ -124,6 +124,15 @@ static unit_result find_record(const file_request *request, store_record *record
                        request->registers[14], record);
 }
 
+static bool steps_aside(const file_request *request, byte_span key) {
+    unit_of_work *unit = request->unit;
+    if (request->batch || request->function >= MF_BROWSE || unit->key_count || unit->browsed.count)
+        return false;
+    online *region = ((transaction *)unit)->region;
+    return look_ahead_step_aside(&region->aside, region->options.master, request->caller,
+                                 request->file, key);
+}
+
 static void read_record(const file_request *request) {
     uint32_t *registers = request->registers;
     uint32_t area_bytes = registers[0], key_bytes = request->declared->key_bytes;
@@ -140,6 +149,8 @@ static void read_record(const file_request *request) {
         return;
     }
     store_record record = {.key = {area, key_bytes}};
+    if (steps_aside(request, record.key))
+        return;
     unit_result result = find_record(request, &record);
     conclude(request, result);
     if (result != UNIT_DONE)

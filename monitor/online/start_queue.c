@@ -1,7 +1,9 @@
 #include "monitor/online/start_queue.h"
 
 enum {
-    RUNNING_LIMIT_BYTES = 4 << 20 // Of messages and work areas in main storage.
+    RUNNING_LIMIT_BYTES = 4 << 20, // Of messages and work areas in main storage.
+    RUN_STARTS = 64,
+    RUN_US = 250,
 };
 
 peer_load *peer_for(online *self, uint64_t peer_number) {
@@ -48,19 +50,41 @@ bool any_is_startable(const online *self) {
            self->running_bytes < RUNNING_LIMIT_BYTES;
 }
 
+// A peer's turn is a run of starts, so that a group's replies go to few connections: a write to a
+// connection costs as much as several transactions. The clock is read as the run doubles.
+static bool run_is_over(online *self) {
+    uint32_t starts = ++self->run.starts;
+    if (starts & (starts - 1))
+        return false;
+    uint64_t now_ns = self->options.time->monotonic_ns(self->options.time);
+    if (starts == 1)
+        self->run.began_ns = now_ns;
+    return starts == RUN_STARTS || now_ns - self->run.began_ns > RUN_US * NS_PER_US;
+}
+
+static void end_turn(online *self) {
+    peer_load *peer = self->first_peer;
+    self->first_peer = peer->next;
+    peer->awaits_turn = false;
+    self->run.starts = 0;
+}
+
 transaction *take_startable(online *self) {
     while (any_is_startable(self)) {
         peer_load *peer = self->first_peer;
-        self->first_peer = peer->next;
-        peer->awaits_turn = false;
         // One that is passed over has tasks, and gets its turn back when one of them ends.
         if (peer->running_count + self->running_count >=
                 self->options.limits.running_transactions ||
-            peer->running_bytes + self->running_bytes >= RUNNING_LIMIT_BYTES)
+            peer->running_bytes + self->running_bytes >= RUNNING_LIMIT_BYTES) {
+            end_turn(self);
             continue;
+        }
         transaction *taken = queue_take(&peer->startable);
         peer->startable_count--;
-        await_turn(self, peer);
+        if (!peer->startable.first || run_is_over(self)) {
+            end_turn(self);
+            await_turn(self, peer);
+        }
         return taken;
     }
     return NULL;
@@ -74,6 +98,7 @@ void count_as_running(transaction *self) {
 }
 
 void count_as_stopped(transaction *self) {
+    look_ahead_forget(&self->region->aside, self->unit.top);
     self->region->running_count--;
     self->region->running_bytes -= self->block_bytes;
     self->peer->running_count--;

@@ -5,8 +5,7 @@
 #include <string.h>
 
 // Each piece has its size before it and a NUL after it.
-static void *arena_allocate(void *context, size_t size) {
-    message_arena *arena = context;
+void *message_arena_take(message_arena *arena, size_t size) {
     size_t start =
         (arena->used + sizeof size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (start >= arena->size || size >= arena->size - start)
@@ -15,6 +14,10 @@ static void *arena_allocate(void *context, size_t size) {
     arena->memory[start + size] = 0;
     arena->used = start + size + 1;
     return arena->memory + start;
+}
+
+static void *arena_allocate(void *context, size_t size) {
+    return message_arena_take(context, size);
 }
 
 static void arena_free(void *context, void *memory) {

@@ -12,6 +12,9 @@ typedef struct {
     size_t size, used;
 } message_arena;
 
+// For decoders. NULL if it does not fit.
+void *message_arena_take(message_arena *arena, size_t size);
+
 // These return NULL if the frame is malformed or does not fit. In the result no text is NULL, and
 // non-empty data is followed by a NUL.
 Tp360__V1__Request *request_decode(message_arena *arena, const void *frame, size_t length);

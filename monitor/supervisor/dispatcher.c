@@ -101,6 +101,20 @@ void task_suspend(task *self, const char *what) {
     task_wait(self, WAIT_SERVICE);
 }
 
+static const char its_turn[] = "its turn";
+
+void task_step_aside(task *self) {
+    task_repeat_svc(self);
+    ready_remove(self);
+    self->awaited.service = its_turn;
+    self->wait = WAIT_SERVICE;
+}
+
+void task_step_back(task *self) {
+    if (self->awaited.service == its_turn)
+        task_resume(self);
+}
+
 void task_resume(task *self) {
     if (self->wait == WAIT_SERVICE)
         task_wake(self, false);

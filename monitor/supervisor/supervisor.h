@@ -156,6 +156,9 @@ void supervisor_set_svc(supervisor *self, uint8_t number, svc_handler handler, v
 // constant text for displays, such as "a data set".
 void task_suspend(task *self, const char *what);
 void task_resume(task *self);
+// A wait so brief that no limit is set on it. Afterwards the task repeats its SVC.
+void task_step_aside(task *self);
+void task_step_back(task *self);
 
 // Something that one top task, with its subtasks, holds while others queue: a master-file record,
 // for one. Its user embeds it, zeroed, sets `holder` while it is free, and releases it no later

@@ -95,7 +95,9 @@ void rig_stop(rig *self) {
     free(self);
 }
 
+// The clock stands still, so the time for gathering a group would never be up.
 static void wait_for_disk(const rig *self) {
+    store_flush(self->master);
     poll(&(struct pollfd){store_event_descriptor(self->master), POLLIN, 0}, 1, 1);
 }
 

@@ -1,0 +1,29 @@
+#include "monitor/online/gathering.h"
+
+#include "emu360/base/clock.h"
+
+static void begin(gathering *self, uint64_t under_way, uint64_t now_ns) {
+    self->is_syncing = false;
+    self->expected_commits = under_way < GATHERING_LEAST_COMMITS  ? 0
+                             : under_way > GATHERING_MOST_COMMITS ? GATHERING_MOST_COMMITS
+                                                                  : under_way;
+    self->until_ns = now_ns + GATHERING_LIMIT_US * NS_PER_US;
+}
+
+bool gathering_ends(gathering *self, store_position committed, store_position durable,
+                    uint64_t now_ns) {
+    if (durable < self->last)
+        return false;
+    if (self->is_syncing)
+        begin(self, committed - self->first, now_ns);
+    if (committed == durable ||
+        (committed - durable < self->expected_commits && now_ns < self->until_ns))
+        return false;
+    *self = (gathering){.first = durable, .last = committed, .is_syncing = true};
+    return true;
+}
+
+uint64_t gathering_deadline_ns(const gathering *self, store_position committed,
+                               store_position durable) {
+    return self->is_syncing || committed == durable ? UINT64_MAX : self->until_ns;
+}

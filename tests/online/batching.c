@@ -1,0 +1,135 @@
+// What the region does together to save time: starts, fetches of records, and syncs.
+#include "tests/online/rig.h"
+
+#include "monitor/online/gathering.h"
+#include "monitor/online/look_ahead.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static void send_from(rig *self, uint64_t peer, int count, const char *script) {
+    self->from.peer = peer;
+    while (count--)
+        rig_send(self, "", peer, "DO", script);
+}
+
+Test(batching, a_connection_starts_a_run_of_transactions_and_then_gives_way) {
+    rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
+    send_from(self, 1, 100, "N-------");
+    send_from(self, 2, 10, "N-------");
+    for (int at = 0; at < 110; at++)
+        cr_assert_eq(rig_receive(self)->sequence, at >= 64 && at < 74 ? 2 : 1, "reply %d", at);
+    rig_stop(self);
+}
+
+static uint64_t hurried_ns(time_source *time) {
+    return ((rig *)time)->now_ns += 300 * NS_PER_US;
+}
+
+Test(batching, a_run_of_costly_transactions_is_short) {
+    rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
+    send_from(self, 1, 100, "N-------");
+    send_from(self, 2, 1, "N-------");
+    self->time.monotonic_ns = hurried_ns;
+    for (int at = 0; at < 3; at++)
+        cr_assert_eq(rig_receive(self)->sequence, at == 2 ? 2 : 1, "reply %d", at);
+    rig_stop(self);
+}
+
+static rig *start_with_records(unsigned count) {
+    rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
+    for (unsigned number = 0; number < count; number++) {
+        uint8_t key[3];
+        store_be24(key, number);
+        store_commit(self->master, &(store_change){.key = {key, 3}, .value = {key, 3}}, 1);
+    }
+    rig_do(self, "Aabc0000");
+    rig_do(self, "Rabc----");
+    return self;
+}
+
+// Each transaction draws a serial number before and after it counts on one record. Returns how far
+// apart those of the first are.
+static long count_in_order(rig *self) {
+    long distance = 0;
+    send_from(self, 1, 21, "N-------Iabc----N-------");
+    for (int count = 1; count <= 21; count++) {
+        const char *text = rig_receive(self)->data;
+        char record[16];
+        snprintf(record, sizeof record, "\n0abc%04d\n", count);
+        assert_contains(text, record);
+        if (count == 1)
+            distance = strtol(strrchr(text, '\n'), NULL, 10) - strtol(text, NULL, 10);
+    }
+    cr_assert_eq(online_get_counts(self->region).transactions.restarts, 0);
+    rig_stop(self);
+    return distance;
+}
+
+Test(batching, first_reads_of_a_large_file_are_made_together_and_in_order) {
+    cr_assert_eq(count_in_order(start_with_records(10000)), LOOK_AHEAD_TASKS);
+}
+
+Test(batching, a_read_of_a_small_file_is_made_at_once) {
+    cr_assert_eq(count_in_order(start_with_records(100)), 1);
+}
+
+Test(batching, transactions_that_step_aside_can_still_wait_and_fail) {
+    rig *self = start_with_records(10000);
+    for (int round = 0; round < 10; round++) {
+        send_from(self, 1, 1, "Iabc----W---0005");
+        send_from(self, 1, 1, "Iabc----X-------");
+        send_from(self, 1, 1, "Rabc----Iabc----");
+    }
+    rig_pass_ms(self, 1000);
+    cr_assert_eq(rig_unread_count(self), 30);
+    self->replies_taken = self->reply_count;
+    cr_assert_str_eq(rig_do(self, "Rabc----"), "0abc0020");
+    rig_stop(self);
+}
+
+Test(gathering, a_few_commits_wait_only_for_the_sync_under_way) {
+    gathering group = {0};
+    cr_assert(!gathering_ends(&group, 0, 0, 1));
+    cr_assert(gathering_ends(&group, 20, 0, 1));
+    cr_assert(!gathering_ends(&group, 23, 0, 2));
+    cr_assert_eq(gathering_deadline_ns(&group, 23, 0), UINT64_MAX);
+    cr_assert(gathering_ends(&group, 23, 20, 3));
+}
+
+Test(gathering, many_commits_wait_for_as_many_again) {
+    gathering group = {0};
+    cr_assert(gathering_ends(&group, 30, 0, 1));
+    cr_assert(!gathering_ends(&group, 35, 30, 2));
+    cr_assert(!gathering_ends(&group, 64, 30, 3));
+    cr_assert(gathering_ends(&group, 65, 30, 4));
+    cr_assert(gathering_ends(&group, 1000, 65, 5));
+    cr_assert(gathering_ends(&group, 1000 + GATHERING_MOST_COMMITS, 1000, 6));
+}
+
+Test(gathering, the_wait_is_limited_and_ends_with_the_load) {
+    uint64_t limit_ns = 10 + GATHERING_LIMIT_US * NS_PER_US;
+    gathering group = {0};
+    cr_assert(gathering_ends(&group, 30, 0, 1));
+    cr_assert(!gathering_ends(&group, 30, 30, 10));
+    cr_assert_eq(gathering_deadline_ns(&group, 30, 30), UINT64_MAX);
+    cr_assert(!gathering_ends(&group, 31, 30, limit_ns - 1));
+    cr_assert_eq(gathering_deadline_ns(&group, 31, 30), limit_ns);
+    cr_assert(gathering_ends(&group, 31, 30, limit_ns));
+    cr_assert(gathering_ends(&group, 32, 31, limit_ns + 1));
+}
+
+Test(gathering, the_region_wakes_for_a_group_that_stays_small) {
+    rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
+    send_from(self, 1, 1, "Aabc0000");
+    send_from(self, 1, 40, "Iabc----");
+    rig_settle(self);
+    send_from(self, 1, 1, "Iabc----");
+    online_advance(self->region);
+    cr_assert_eq(online_next_deadline_ns(self->region),
+                 self->now_ns + GATHERING_LIMIT_US * NS_PER_US);
+    self->now_ns = online_next_deadline_ns(self->region);
+    while (self->reply_count < 42)
+        online_advance(self->region);
+    rig_stop(self);
+}
