@@ -71,6 +71,7 @@ struct transaction {
     code_state *code;
     peer_load *peer;
     uint32_t place_in_queue; // When it became startable; from 1.
+    turn_need turn_need;     // With a shared store.
 
     buffer route, input;
     bool binary;
@@ -93,10 +94,7 @@ struct transaction {
     bool reply_has_line;
     transaction_queue yielded; // Those that gave way to this one, and run again after it.
     transaction_outcome outcome;
-
-    // With a shared store.
-    transaction *next_in_flight, **link_in_flight; // In `running` or `unsettled`.
-    turn_need turn_need;
+    transaction *next_in_flight, **link_in_flight; // With a shared store: running or unsettled.
 };
 
 typedef struct {
