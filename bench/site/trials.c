@@ -18,6 +18,7 @@ enum {
     TERMINALS = 256,
     LEAD_MS = 1500,   // Of load before the failure, and after the repair.
     OUTAGE_MS = 4000, // Of a monitor.
+    ALONE_MS = 3000,  // Of a new primary with no standby.
     POLL_MS = 100,
     RECOVERY_LIMIT_S = 120,
     RUN_LIMIT_S = 600,
@@ -134,8 +135,14 @@ static void kill_node(trial *self) {
     database_node *victim = primary_of(self);
     node_kill(victim);
     await_promotion(self, victim);
-    if (self->site->database.count > 2)
+    if (self->site->database.count > 2) {
         await_bookings(self);
+    } else {
+        uint64_t acknowledged = ledger_acknowledged(self->books);
+        pause_ms(ALONE_MS);
+        report_require(ledger_acknowledged(self->books) == acknowledged,
+                       "bookings were acknowledged with no standby");
+    }
     node_start(victim);
 }
 
