@@ -170,6 +170,9 @@ Test(security, keys_and_data_are_for_their_owner_only) {
     cr_assert_eq(dealer_call(&peer, "", 0, "DO", "Z-------")->status, STATUS(ABENDED));
     dealer_close(&peer);
     site_stop(&site);
+    succeeded(process_run(ARGUMENTS(TP360, "dataset", "put", scratch_file("in", "text\n"),
+                                    "MY.DATA", "--data", scratch_path("data")),
+                          NULL));
     cr_assert_str_empty(succeeded(process_run(ARGUMENTS("/usr/bin/find", key, scratch_path("keys"),
                                                         scratch_path("data"), "-perm", "/077"),
                                               NULL)));
