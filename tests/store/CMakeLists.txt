@@ -1,5 +1,5 @@
 tp360_tests(store store site_store)
-add_dependencies(test_store tp360)
+add_dependencies(test_store tp360 tp360-res)
 
 # ThreadSanitizer cannot share a program with ASan, so this one compiles the store again.
 if(NOT TP360_SANITIZE)
