@@ -65,6 +65,8 @@ store_result cached_read(cached *self, byte_span *value) {
     if (self->proposed ? self->proposed->deleted : self->state != CACHED_PRESENT)
         return STORE_NOT_FOUND;
     *value = self->proposed ? self->proposed->value : entry_value(cached_entry(self));
+    if (!value->data) // Callers hand even an empty value to memcpy.
+        value->data = (const uint8_t *)"";
     return STORE_FOUND;
 }
 

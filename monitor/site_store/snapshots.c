@@ -9,7 +9,7 @@ enum {
     SNAPSHOT_LIMIT = 16,
     RETRY_PAUSE_MS = 100,
     LEAST_ROWS = 16,
-    MOST_ROWS = 8192,
+    MOST_ROWS = 2048,
     PAGE_BYTES = 1 << 20, // A page grows until it has passed this.
 };
 

@@ -114,6 +114,19 @@ TEST_EITHER(reads_return_the_largest_records_of_the_largest_commit) {
     }
 }
 
+TEST_EITHER(reads_give_an_empty_value_an_address) {
+    store *subject = open_home(place, 0);
+    byte_span key = {(const uint8_t *)"K", 1}, value;
+    store_commit(subject, &(store_change){.key = key}, 1);
+    for (int settled = 0; settled < 2; settled++) {
+        failure why;
+        cr_assert_eq(store_get_now(subject, 0, key, &value), STORE_FOUND);
+        cr_assert(value.data && !value.length);
+        cr_assert(store_settle(subject, &why), "%s", why.text);
+    }
+    close_store(subject);
+}
+
 TEST_EITHER(reads_have_a_limited_number_of_snapshots) {
     store *subject = open_home(place, 0);
     store_snapshot *first = store_snapshot_new(subject);
