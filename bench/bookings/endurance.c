@@ -12,7 +12,6 @@
 
 enum {
     OVERLOAD_FACTOR = 5,
-    SEARCHES_IN_MESSAGE = 2,
     OPERATOR_PAUSE_MS = 100,
     OPERATOR_PATIENCE_MS = 10000,
     SOAK_MINUTES = 10,
@@ -25,13 +24,14 @@ typedef struct {
     workload methods;
     random_stream random;
     const flight_list *flights;
+    int searches; // In each message.
 } search_mix;
 
 static size_t next_searches(workload *methods, uint32_t terminal, char *text) {
     (void)terminal;
     search_mix *self = (search_mix *)methods;
     char *end = text;
-    for (int count = 0; count < SEARCHES_IN_MESSAGE; count++) {
+    for (int count = 0; count < self->searches; count++) {
         uint32_t drawn = random_below(&self->random, (uint32_t)self->flights->count);
         end =
             stpcpy(stpcpy(end, count ? "\\1" : "1"), self->flights->flights[drawn].date_and_cities);
@@ -128,8 +128,13 @@ static void overload_with(contest *self, const char *name, workload *load) {
 
 void measure_overload(contest *self) {
     search_mix searches = {
-        {.code = "RES", .next = next_searches, .judge = judge_searches}, {1}, &self->flights.year};
+        .methods = {.code = "RES", .next = next_searches, .judge = judge_searches},
+        .random = {1},
+        .flights = &self->flights.year,
+        .searches = 16};
     report_title("Five times the peak load, from 100,000 terminals");
+    overload_with(self, "Sixteen searches each", &searches.methods);
+    searches.searches = 2;
     overload_with(self, "Two searches each", &searches.methods);
     overload_with(self, "Bookings", self->contenders[OURS].year);
 }

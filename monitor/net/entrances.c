@@ -1,5 +1,6 @@
 #include "monitor/net/entrances.h"
 
+#include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 #include "monitor/protocol/messages.h"
 
@@ -10,8 +11,10 @@ enum {
     // More than the region starts in a turn, or an overload would hide in ZeroMQ's queues instead
     // of getting BUSY.
     RECEIVES_PER_TURN = 1024,
-    // Refusing is work too. With no bound on it, a flood would take the time of the transactions.
-    REFUSALS_PER_TURN = 128,
+    // Refusing is work too, so it gets this part of the time that the rest of the turn took. A
+    // flood beyond that waits in its own connection.
+    REFUSING_PERCENT = 12,
+    REFUSALS_BETWEEN_CLOCKS = 32,
     BYTES_PER_TURN = 4 << 20,
     DENIAL_ARENA_BYTES = 2 * DATA_LIMIT_BYTES,
 };
@@ -25,6 +28,7 @@ struct entrances {
     exchange *errands; // NULL without HTTP.
     key_view clients;  // It has no ring if the service has no keys.
     network_counts counts;
+    uint64_t received_ns; // The end of the last turn's receiving.
 };
 
 static const permissions everything = EVERY_PERMISSION, nothing;
@@ -177,19 +181,31 @@ static bool submit_message(entrances *self, online *region, const router_message
                                   message->frame);
 }
 
-bool entrances_receive(entrances *self, online *region) {
-    if (self->errands && exchange_has_errands(self->errands))
-        receive_errands(self, region);
+static bool receive_messages(entrances *self, online *region) {
+    uint64_t refusing_ends_ns = 0;
     router_message message;
     for (size_t count = 0, refusals = 0, bytes = 0;
-         count < RECEIVES_PER_TURN && refusals < REFUSALS_PER_TURN && bytes < BYTES_PER_TURN;
-         count++) {
+         count < RECEIVES_PER_TURN && bytes < BYTES_PER_TURN; count++) {
         if (!router_receive(self->socket, &message))
             return false;
         bytes += message.frame.length;
-        refusals += !submit_message(self, region, &message);
+        if (submit_message(self, region, &message) || refusals++ % REFUSALS_BETWEEN_CLOCKS)
+            continue;
+        uint64_t now_ns = monotonic_ns();
+        if (!refusing_ends_ns)
+            refusing_ends_ns = now_ns + (now_ns - self->received_ns) * REFUSING_PERCENT / 100;
+        else if (now_ns > refusing_ends_ns)
+            break;
     }
     return true;
+}
+
+bool entrances_receive(entrances *self, online *region) {
+    if (self->errands && exchange_has_errands(self->errands))
+        receive_errands(self, region);
+    bool has_more = receive_messages(self, region);
+    self->received_ns = monotonic_ns();
+    return has_more;
 }
 
 int entrances_descriptor(const entrances *self) {

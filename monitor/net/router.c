@@ -29,6 +29,7 @@ struct router {
     char endpoint[256];
     flood_evidence evidence;
     unread_replies unread;
+    bool is_drained; // The last call on the socket was a receive that found nothing.
 };
 
 static bool set_option(const router *self, int option, int value) {
@@ -167,6 +168,7 @@ static bool receive_message(router *self, router_message *message) {
 
 bool router_receive(router *self, router_message *message) {
     bool received = receive_message(self, message);
+    self->is_drained = !received;
     if (flood_evidence_is_wanted(&self->evidence))
         flood_evidence_add(&self->evidence, received ? zmq_msg_get(&self->frame, ZMQ_SRCFD) : -1);
     return received;
@@ -204,6 +206,7 @@ static bool send_large(router *self, byte_span route, byte_span frame) {
 }
 
 bool router_send(router *self, byte_span route, byte_span frame) {
+    self->is_drained = false;
     if (frame.length > SMALL_REPLY_BYTES)
         return send_large(self, route, frame);
     return send_route(self, route) && send_frame(self, frame.data, frame.length, 0);
@@ -217,6 +220,8 @@ int router_descriptor(const router *self) {
 }
 
 bool router_has_input(router *self) {
+    if (self->is_drained)
+        return false;
     int events = 0;
     size_t size = sizeof events;
     // An interrupted call says nothing, so the caller must look again.

@@ -141,9 +141,10 @@ void service_stop(service *self) {
     eventfd_write(self->bell, 1);
 }
 
-static void wait_for_work(service *self) {
+// Returns whether a request may have come.
+static bool wait_for_work(service *self) {
     if (entrances_have_input(self->network))
-        return;
+        return true;
     int job_events[SCHEDULER_DESCRIPTORS];
     scheduler_descriptors(self->jobs, job_events);
     struct pollfd sources[] = {
@@ -164,6 +165,7 @@ static void wait_for_work(service *self) {
     eventfd_t rings;
     if (sources[0].revents)
         eventfd_read(self->bell, &rings);
+    return sources[0].revents || sources[1].revents;
 }
 
 static bool has_drained(service *self) {
@@ -179,15 +181,14 @@ static bool has_drained(service *self) {
 }
 
 bool service_run(service *self, failure *why) {
-    for (;;) {
-        bool more = entrances_receive(self->network, self->region);
+    for (bool may_have_input = true;;) {
+        bool more = may_have_input && entrances_receive(self->network, self->region);
         more |= online_advance(self->region);
         more |= scheduler_advance(self->jobs);
         if (store_failure(self->master))
             return fail(why, "%s", store_failure(self->master));
         if (atomic_load(&self->stop_requested) && has_drained(self))
             return true;
-        if (!more)
-            wait_for_work(self);
+        may_have_input = more || wait_for_work(self);
     }
 }

@@ -243,7 +243,7 @@ static bool admit(online *self, code_state *code, const sender *from, const wire
                   wire_reply *reply, failure *why) {
     peer_load *peer = peer_for(self, from->peer);
     const char *busy = reason_to_take_none(self);
-    if (!busy && (peer_has_used_its_share(self, peer) || peer_queue_is_slow(self, peer)))
+    if (!busy && !peer_may_queue(self, peer))
         busy = too_many;
     if (!busy) {
         transaction *added = transaction_new(self);

@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 #include <sys/random.h>
+
+#define XXH_INLINE_ALL // For short keys the call costs as much as the hash.
 #include <xxhash.h>
 
 enum {

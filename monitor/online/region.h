@@ -48,6 +48,7 @@ typedef struct peer_load {
     bool awaits_turn;
     uint32_t startable_count, admitted_count, running_count, running_bytes;
     size_t admitted_bytes;
+    uint64_t overloaded_until_ns;
 } peer_load;
 
 typedef enum {

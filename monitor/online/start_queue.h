@@ -5,7 +5,8 @@
 #include "monitor/online/region.h"
 
 peer_load *peer_for(online *self, uint64_t peer_number);
-bool peer_has_used_its_share(const online *self, const peer_load *peer);
+// False if the peer has used its share of the limits, or its queue is slow.
+bool peer_may_queue(const online *self, peer_load *peer);
 // Whether a request that joined the peer's queue now would wait longer than queue_wait_ms.
 bool peer_queue_is_slow(const online *self, const peer_load *peer);
 

@@ -48,7 +48,7 @@ static const char file_magic[FILE_VERSION_AT] = "tp360 journal\n";
 static void prefetch_ahead(const block_buffer *memory, size_t start, size_t end) {
     for (size_t at = start + WRITE_AHEAD_BYTES;
          at < end + WRITE_AHEAD_BYTES && at < memory->capacity; at += CACHE_LINE_BYTES)
-        __builtin_prefetch(memory->data + at, 1);
+        prefetch_line_to_write(memory->data + at);
 }
 
 void group_add(journal_group *self, file_slot slot, const store_change *change) {

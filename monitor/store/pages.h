@@ -13,6 +13,16 @@ static inline void prefetch_line(const void *address) {
     __asm__ volatile("");
 }
 
+// GCC's builtin asks for the line only to be read, unless it may assume a recent processor. Every
+// x86-64 that lacks this instruction ignores it.
+static inline void prefetch_line_to_write(const void *address) {
+#ifdef __x86_64__
+    __asm__ volatile("prefetchw (%0)" : : "r"(address));
+#else
+    prefetch_line(address);
+#endif
+}
+
 // Page-aligned memory that is not zeroed; free() it. Large sizes get huge pages where the host has
 // them, which saves a TLB miss on each random access.
 NEVER_NULL void *pages_allocate(size_t size);

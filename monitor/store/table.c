@@ -6,6 +6,8 @@
 #include <assert.h>
 #include <stdalign.h>
 #include <stdlib.h>
+
+#define XXH_INLINE_ALL // For short keys the call costs as much as the hash.
 #include <xxhash.h>
 
 enum {

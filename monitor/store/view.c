@@ -15,7 +15,7 @@ enum {
 
 typedef struct {
     MDB_cursor *cursor;
-    byte_span resting_key; // Of the record that the cursor is on, or empty.
+    store_record resting; // The record that the cursor is on. Its key is empty if there is none.
 } view_file;
 
 struct view {
@@ -116,9 +116,9 @@ static void run_search(void *context) {
                                       &file->cursor);
     if (self->error)
         return;
-    bool follows = !self->inclusive && self->key.length && key_equal(file->resting_key, self->key);
+    bool follows = !self->inclusive && self->key.length && key_equal(file->resting.key, self->key);
     self->error = follows ? step_forward(self) : locate(self);
-    file->resting_key = self->error ? (byte_span){0} : self->found.key;
+    file->resting = self->error ? (store_record){0} : self->found;
 }
 
 static void explain(const search *self, failure *why) {
@@ -160,6 +160,11 @@ store_result view_seek(view *self, file_slot slot, byte_span key, bool inclusive
 store_result view_get(view *self, file_slot slot, byte_span key, byte_span *value, failure *why) {
     if (bounds_exclude(&self->source->files[slot].bounds, key))
         return STORE_NOT_FOUND;
+    // A file of settings has a record that every transaction reads.
+    if (key.length && key_equal(self->files[slot].resting.key, key)) {
+        *value = self->files[slot].resting.value;
+        return STORE_FOUND;
+    }
     store_record found;
     store_result result = view_seek(self, slot, key, true, &found, why);
     if (result != STORE_FOUND)

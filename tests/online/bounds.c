@@ -58,6 +58,31 @@ Test(bounds, at_five_times_its_capacity_the_region_stays_busy_and_its_queue_shor
     rig_stop(self);
 }
 
+// Offers five times the capacity, and returns the length of the queue at the end.
+static size_t overload(rig *self, int interval_ms) {
+    while (interval_ms--) {
+        for (int count = 0; count < 5; count++)
+            rig_send(self, "", 0, "DO", "W---0001");
+        rig_pass_ms(self, 1);
+    }
+    return online_get_counts(self->region).queued;
+}
+
+Test(bounds, a_queue_that_has_overflowed_stays_short_for_a_while) {
+    rig *self =
+        rig_start(LEDGER_FOLDER, (online_limits){.running_transactions = 2, .queue_wait_ms = 320});
+    cr_assert_geq(overload(self, 50), 190);
+    cr_assert_eq(online_get_counts(self->region).transactions.busy, 0);
+    cr_assert_leq(overload(self, 1500), 60);
+    cr_assert_geq(online_get_counts(self->region).transactions.committed, 1500);
+    rig_pass_ms(self, 5000);
+    cr_assert_geq(overload(self, 50), 190);
+    rig_pass_ms(self, 1000);
+    online_counts counts = online_get_counts(self->region);
+    cr_assert_leq(latency_percentile_us(&counts.transactions.latency, 1), 400000);
+    rig_stop(self);
+}
+
 Test(bounds, terminals_are_limited_and_the_idle_ones_removed) {
     online_limits limits = {.terminals = 300, .terminal_idle_s = 100};
     rig *self = rig_start(LEDGER_FOLDER, limits);

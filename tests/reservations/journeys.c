@@ -135,9 +135,36 @@ static void check_seats(desk *agent) {
     assert_contains(accepted(agent, "4GX1§6P§ER§4G1*"), "  4 ... ...\n. FREE");
 }
 
+// Airports with no flights at all, and with none to the destination, lie among those that connect.
+static void check_dead_ends(desk *agent) {
+    static const char *const vias[] = {"ABE", "BOS", "CLE", "DEN", "EUG",
+                                       "FAT", "MIA", "SFO", "TPA"};
+    for (int at = 0; at < (int)COUNT_OF(vias); at++) {
+        char airports[8];
+        snprintf(airports, sizeof airports, "JFK%s", vias[at]);
+        add(agent, 100 + at, 20, airports, 1800 + at, 2000, "20");
+    }
+    add(agent, 200, 20, "BOSATL", 2100, 2300, "20");
+    add(agent, 201, 20, "BOSSEA", 2100, 2300, "20");
+    add(agent, 202, 21, "DENLAX", 100, 300, "20");
+    add(agent, 203, 20, "ELPLAX", 2100, 2300, "20");
+    add(agent, 204, 20, "FATLAX", 2100, 2300, "20");
+    add(agent, 205, 20, "SFOLAX", 2100, 2300, "20");
+    add(agent, 206, 22, "TPALAX", 100, 300, "20");
+    const char *shown = accepted(agent, "120JANJFKLAX");
+    static const char *const legs[] = {"JFKDEN", "DENLAX", "JFKFAT", "FATLAX", "JFKSFO", "SFOLAX"};
+    for (size_t at = 0; at < COUNT_OF(legs); at++) {
+        shown = strchr(shown, '\n');
+        cr_assert_not_null(shown++);
+        cr_assert_not_null(memmem(shown, strcspn(shown, "\n"), legs[at], 6), "%s", shown);
+    }
+    cr_assert_null(strchr(shown, '\n'));
+}
+
 Test(journeys, connections_cabins_and_seats) {
     desk *agent = desk_open("2013-01-01", NULL);
     check_connections(agent);
+    check_dead_ends(agent);
     check_through_flights(agent);
     check_cabins(agent);
     check_seats(agent);

@@ -41,6 +41,7 @@ DAY_START        DS    F        In minutes: 0, or those of one day
 SOONEST          DS    F        The onward flight may leave from then
 LATEST           DS    F        And until then
 VIA              DS    CL3
+NEXT_ORIGIN      DS    CL3      No airport from VIA up to it will do
 INBOUND          DS    XL14     The key of the flight to VIA
 HEADER           DS    XL(FL_HEADER_SIZE)     Of a through flight
 KIND             DS    X        The LN_KIND being shown
@@ -188,31 +189,52 @@ INSERT_OFFER ROUTINE LEAF
          ENDROUT
 *
 * Steps from one airport that the origin serves to the next, and looks
-* closer only at those with flights to the destination.
+* closer only at those with flights to the destination. A look that
+* fails shows the next airport with any flights, so those between are
+* passed over.
 FIND_CONNECTIONS ROUTINE
          MVI   OF_CONNECTS+1,1
          MVI   OF_FIRST+LN_KIND-LINE,LN_INBOUND
          XC    VIA,VIA
+         XC    NEXT_ORIGIN,NEXT_ORIGIN
          DO    INF
            MVC   FL_MARKET,WK_MARKET
-           MVC   FL_DESTINATION,VIA
-           MVI   FL_CARRIER,X'FF'
+           MVC   FL_DESTINATION,NEXT_ORIGIN
+           XC    FL_DESIGNATOR,FL_DESIGNATOR
+           IF    (CLC,NEXT_ORIGIN,EQ,VIA)
+             MVI   FL_CARRIER,X'FF'    Past the flights to VIA
+           ENDIF
            LA    R2,FL_DESTINATION-FL_KEY
            PERFORM BROWSE
            DOEXIT (NZ)
            MVC   VIA,FL_DESTINATION
+           MVC   NEXT_ORIGIN,=3X'FF'
            SR    R1,R1
-           PERFORM START_ONWARD
-           PERFORM NEXT_FLIGHT
+           PERFORM LOOK_ONWARD
            IF    (NZ)
              LA    R1,1
-             PERFORM START_ONWARD
-             PERFORM NEXT_FLIGHT
+             PERFORM LOOK_ONWARD
            ENDIF
            IF    (Z)
              PERFORM CONNECT_VIA
            ENDIF
          ENDDO
+         ENDROUT
+*
+* In: R1 days after the date asked for. Lowers NEXT_ORIGIN. Out:
+* condition code zero if VIA has a flight to the destination that day.
+LOOK_ONWARD ROUTINE
+         PERFORM START_ONWARD
+         LA    R2,L'FL_DATE
+         PERFORM BROWSE
+         IF    (Z)
+           IF    (CLC,FL_ORIGIN,LT,NEXT_ORIGIN)
+             MVC   NEXT_ORIGIN,FL_ORIGIN
+           ENDIF
+           IF    (CLC,FL_ORIGIN,EQ,VIA)
+             CLC   FL_DESTINATION,WK_MARKET+FL_DESTINATION-FL_MARKET
+           ENDIF
+         ENDIF
          ENDROUT
 *
 * In: R1 days after the date asked for. Out: FL_KEY just before that
