@@ -2,6 +2,7 @@
 
 #include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
+#include "monitor/net/crowd.h"
 #include "monitor/protocol/messages.h"
 
 #include <errno.h>
@@ -28,6 +29,7 @@ struct entrances {
     exchange *errands; // NULL without HTTP.
     key_view clients;  // It has no ring if the service has no keys.
     network_counts counts;
+    crowd_watch crowd;
     uint64_t received_ns; // The end of the last turn's receiving.
 };
 
@@ -181,11 +183,11 @@ static bool submit_message(entrances *self, online *region, const router_message
                                   message->frame);
 }
 
-static bool receive_messages(entrances *self, online *region) {
+static bool receive_messages(entrances *self, online *region, size_t *count) {
     uint64_t refusing_ends_ns = 0;
     router_message message;
-    for (size_t count = 0, refusals = 0, bytes = 0;
-         count < RECEIVES_PER_TURN && bytes < BYTES_PER_TURN; count++) {
+    for (size_t refusals = 0, bytes = 0; *count < RECEIVES_PER_TURN && bytes < BYTES_PER_TURN;
+         ++*count) {
         if (!router_receive(self->socket, &message))
             return false;
         bytes += message.frame.length;
@@ -203,8 +205,10 @@ static bool receive_messages(entrances *self, online *region) {
 bool entrances_receive(entrances *self, online *region) {
     if (self->errands && exchange_has_errands(self->errands))
         receive_errands(self, region);
-    bool has_more = receive_messages(self, region);
+    size_t count = 0;
+    bool has_more = receive_messages(self, region, &count);
     self->received_ns = monotonic_ns();
+    crowd_watch_count(&self->crowd, count, self->received_ns);
     return has_more;
 }
 

@@ -1,5 +1,5 @@
-// The service's two codings of each transaction, without protobuf-c's walk of the descriptors,
-// which takes four times as long. The results are the same as protobuf-c's.
+// The service's two codings of each transaction, without protobuf-c's walk of the descriptors.
+// The results are the same as protobuf-c's.
 #pragma once
 
 #include "monitor/protocol/messages.h"

@@ -14,7 +14,7 @@
 // 3. In state CLEAN the frozen table agrees with the base view, and serves as a cache of it.
 // 4. The journal thread owns `log` and `syncing` while it is busy, and the checkpoint thread owns
 //    `progress` and the step while it is. They share nothing else that changes, so there are no
-//    locks.
+//    locks. While the express lane is busy, that thread is not.
 // 5. `durable` rises only when a group has been synced, and never after a failure.
 #include "monitor/store/embedded.h"
 
@@ -31,6 +31,7 @@ enum {
     // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
     // close an empty group is written after it.
     SEAL_AFTER_MS = 200,
+    LONE_GROUPS_BEFORE_EXPRESS = 16,
     SPACE_RETRY_MS = 200,
     // Low, but not so low that a busy service starves the checkpoint and then has to wait for it.
     CHECKPOINT_NICENESS = 5,
@@ -150,20 +151,38 @@ void embedded_freeze(embedded *self) {
     browser_lose_place(&self->browsing);
 }
 
+static void start_journal_thread(embedded *self) {
+    worker_start(&self->journal_job.thread, self->syncing.body_bytes ? SEAL_AFTER_MS : 0);
+}
+
+// The journal thread times the seal, so the lane is taken only while that time is running.
+static bool starts_express(embedded *self, uint64_t commits) {
+    const worker *writer = &self->journal_job.thread;
+    bool is_lone = commits == 1 && self->syncing.body_bytes && !self->syncing.ends_generation &&
+                   GROUP_HEADER_BYTES + self->syncing.body_bytes <= DISK_BLOCK_BYTES;
+    if (commits)
+        self->lone_groups = is_lone ? self->lone_groups + 1 : 0;
+    return is_lone && self->lone_groups > LONE_GROUPS_BEFORE_EXPRESS && writer->quiet_ms &&
+           !worker_went_quiet(writer) &&
+           journal_write_start(&self->log, &self->syncing, &self->express, &self->bell);
+}
+
 static void start_group(embedded *self, bool ends_generation) {
     journal_group emptied = self->syncing;
     self->syncing = self->open;
     self->open = emptied;
     self->syncing.ends_generation = ends_generation;
+    uint64_t commits = self->common.committed - self->started;
     self->started = self->common.committed;
     self->generation_bytes += whole_blocks(GROUP_HEADER_BYTES + self->syncing.body_bytes);
-    worker_start(&self->journal_job.thread, self->syncing.body_bytes ? SEAL_AFTER_MS : 0);
+    if (!starts_express(self, commits))
+        start_journal_thread(self);
     if (ends_generation)
         embedded_freeze(self);
 }
 
 static void start_group_if_due(embedded *self) {
-    if (self->common.failed || self->journal_job.thread.busy)
+    if (self->common.failed || self->journal_job.thread.busy || self->express.busy)
         return;
     bool ends_generation = generation_should_end(self);
     if (ends_generation || self->wanted > self->started ||
@@ -195,7 +214,7 @@ static void write_checkpoint_step(void *context) {
     embedded *self = context;
     background_job *job = &self->checkpoint_job;
     pause_if_stalled(job);
-    if (self->step.pause_ns)
+    if (self->step.pause_ns && job->thread.has_thread)
         usleep((useconds_t)(self->step.pause_ns / NS_PER_US));
     uint64_t start_ns = monotonic_ns();
     job->succeeded =
@@ -218,14 +237,12 @@ static bool survives(embedded *self, background_job *job) {
 }
 
 static void start_step(embedded *self) {
-    // A simulated disk has no thread to pause.
-    bool may_linger = self->common.committed > self->committed_at_step &&
-                      !self->waiting_snapshots && self->checkpoint_job.thread.has_thread;
     self->step = step_plan_for(&(checkpoint_standing){
         .generation_bytes = self->checkpoint_bytes,
         .written = checkpoint_progress(self->progress),
         .filled = (double)active_bytes(self) / (double)self->checkpoint_bytes,
-        .may_linger = may_linger,
+        .has_commits = self->common.committed > self->committed_at_step,
+        .is_awaited = self->waiting_snapshots,
         .last_step_ns = self->last_step_ns});
     self->committed_at_step = self->common.committed;
     worker_start(&self->checkpoint_job.thread, 0);
@@ -245,6 +262,28 @@ static void finish_group(embedded *self) {
         start_checkpoint(self);
 }
 
+static void collect_express(embedded *self, bool waits) {
+    background_job *job = &self->journal_job;
+    int error;
+    if (!express_collect(&self->express, waits, &error))
+        return;
+    if (error == EAGAIN) {
+        start_journal_thread(self);
+        return;
+    }
+    job->lacked_space = false;
+    job->succeeded = journal_write_end(&self->log, &self->syncing, error, &job->why);
+    finish_group(self);
+}
+
+static void renew_base(embedded *self) {
+    browser_lose_place(&self->browsing);
+    view_destroy(self->base);
+    self->base = view_new(self->file, &self->common.why);
+    if (!self->base)
+        stop(self, &self->common.why);
+}
+
 static void finish_checkpoint_step(embedded *self) {
     if (!survives(self, &self->checkpoint_job))
         return;
@@ -255,11 +294,7 @@ static void finish_checkpoint_step(embedded *self) {
     }
     checkpoint_adopt(self->progress, self->file);
     self->state = CLEAN;
-    browser_lose_place(&self->browsing);
-    view_destroy(self->base);
-    self->base = view_new(self->file, &self->common.why);
-    if (!self->base)
-        stop(self, &self->common.why);
+    renew_base(self);
 }
 
 static void ready_snapshots(embedded *self) {
@@ -286,6 +321,7 @@ static void grow_memory(embedded *self) {
 static void embedded_poll(store *common) {
     embedded *self = (embedded *)common;
     doorbell_answer(&self->bell);
+    collect_express(self, false);
     if (worker_collect(&self->journal_job.thread))
         finish_group(self);
     if (worker_collect(&self->checkpoint_job.thread))
@@ -358,6 +394,7 @@ static bool start_threads(embedded *self, disk *device, failure *why) {
 }
 
 static void destroy(embedded *self) {
+    express_close(&self->express);
     worker_close(&self->journal_job.thread);
     worker_close(&self->checkpoint_job.thread);
     for (size_t at = 0; at < SNAPSHOT_LIMIT; at++)
@@ -388,6 +425,7 @@ static void await(embedded *self, background_job *job) {
 static bool embedded_close(store *common, failure *why) {
     embedded *self = (embedded *)common;
     self->waits_for_space = false;
+    collect_express(self, true);
     await(self, &self->journal_job);
     await(self, &self->checkpoint_job);
     if (!self->common.failed && self->open.body_bytes)

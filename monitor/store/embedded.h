@@ -52,6 +52,8 @@ struct embedded {
 
     doorbell bell;
     background_job journal_job, checkpoint_job;
+    express_lane express; // Takes the place of the journal thread for a lone commit.
+    unsigned lone_groups; // In a row.
     journal log;
     journal_group syncing;
     checkpoint *progress;

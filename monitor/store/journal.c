@@ -138,19 +138,40 @@ static bool lengthen(journal *self, journal_file *file, uint64_t needed_bytes, f
     return true;
 }
 
-bool journal_write(journal *self, journal_group *group, failure *why) {
-    journal_file *file = &self->files[self->generation % JOURNAL_FILES];
-    size_t length = finish_group(self, group);
-    if (!lengthen(self, file, self->offset + length + DISK_BLOCK_BYTES, why) ||
-        !write_durably(self->device, file, self->offset, group->memory.data, length, why))
-        return false;
-    self->offset += length;
+static void pass_group(journal *self, journal_group *group) {
+    self->offset += whole_blocks(GROUP_HEADER_BYTES + group->body_bytes);
     if (group->ends_generation) {
         self->generation++;
         self->offset = DISK_BLOCK_BYTES;
     }
     group->body_bytes = 0;
     group->ends_generation = false;
+}
+
+bool journal_write(journal *self, journal_group *group, failure *why) {
+    journal_file *file = &self->files[self->generation % JOURNAL_FILES];
+    size_t length = finish_group(self, group);
+    if (!lengthen(self, file, self->offset + length + DISK_BLOCK_BYTES, why) ||
+        !write_durably(self->device, file, self->offset, group->memory.data, length, why))
+        return false;
+    pass_group(self, group);
+    return true;
+}
+
+bool journal_write_start(journal *self, journal_group *group, express_lane *lane, doorbell *bell) {
+    const journal_file *file = &self->files[self->generation % JOURNAL_FILES];
+    if (self->device != host_disk())
+        return false;
+    size_t length = finish_group(self, group);
+    return self->offset + length + DISK_BLOCK_BYTES <= file->size_bytes &&
+           express_start(lane, bell, file->handle, self->offset, group->memory.data, length);
+}
+
+bool journal_write_end(journal *self, journal_group *group, int error, failure *why) {
+    if (error)
+        return fail(why, "cannot write %s: %s", self->files[self->generation % JOURNAL_FILES].path,
+                    strerror(error));
+    pass_group(self, group);
     return true;
 }
 

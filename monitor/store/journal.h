@@ -2,7 +2,7 @@
 // and docs/storage.md the format.
 #pragma once
 
-#include "monitor/store/disk.h"
+#include "monitor/store/express.h"
 #include "monitor/store/keys.h"
 
 enum {
@@ -45,6 +45,10 @@ void journal_close(journal *self);
 
 // Makes the group durable and empties it. After a failure but `lacked_space`, write no more.
 bool journal_write(journal *self, journal_group *group, failure *why);
+// The same in two halves, through the express lane. The first returns false, with nothing written,
+// if the group cannot go that way. The second takes the result of express_collect, but not EAGAIN.
+bool journal_write_start(journal *self, journal_group *group, express_lane *lane, doorbell *bell);
+bool journal_write_end(journal *self, journal_group *group, int error, failure *why);
 // Makes all that journal_replay found durable, and all that it passed over void.
 bool journal_seal(journal *self, failure *why);
 

@@ -9,7 +9,8 @@
 typedef struct {
     size_t generation_bytes;
     double written, filled; // From 0 to 1: this checkpoint, and the generation that follows.
-    bool may_linger;        // There were commits during the last step, and no snapshot waits.
+    bool has_commits;       // There were some during the last step.
+    bool is_awaited;        // By a snapshot.
     uint64_t last_step_ns;
 } checkpoint_standing;
 

@@ -12,18 +12,18 @@ enum {
     GENERATION_BYTES = 192 << 20
 };
 
-static step_plan plan(double written, double filled, bool may_linger, uint64_t last_step_ms) {
-    return step_plan_for(&(checkpoint_standing){GENERATION_BYTES, written, filled, may_linger,
-                                                last_step_ms * NS_PER_MS});
+static step_plan plan(double written, double filled, bool has_commits, uint64_t last_step_ms) {
+    return step_plan_for(&(checkpoint_standing){GENERATION_BYTES, written, filled, has_commits,
+                                                false, last_step_ms * NS_PER_MS});
 }
 
 Test(background, a_checkpoint_lingers_only_while_it_is_ahead_of_the_commits) {
     step_plan ahead = plan(0.5, 0.1, true, 2), behind = plan(0.5, 0.5, true, 2);
     cr_assert_eq(ahead.pause_ns, 16 * NS_PER_MS);
     cr_assert_eq(behind.pause_ns, 0);
-    cr_assert_lt(ahead.bytes, behind.bytes);
+    cr_assert_lt(behind.bytes, plan(0.5, 0.5, false, 2).bytes);
     cr_assert_eq(plan(0.5, 0.1, false, 2).pause_ns, 0);
-    cr_assert_eq(plan(0.99, 0.9, true, 2).pause_ns, 0);
+    cr_assert_eq(plan(0.99, 0.95, true, 2).pause_ns, 0);
     cr_assert_eq(plan(0.5, 0.1, true, 5000).pause_ns, 50 * NS_PER_MS);
 }
 
