@@ -36,7 +36,7 @@ static size_t any_frame(random_stream *random, uint8_t *frame) {
     request.sequence = any_number(random);
     request.code = any_text(random, texts[1]);
     request.data = any_data(random, texts[2]);
-    request.binary = random_below(random, 2);
+    request.binary = random_below(random, 2) == 1;
     request.timeout_ms = any_number(random);
     size_t length = tp360__v1__request__pack(&request, frame);
     for (uint32_t left = random_below(random, 3); left && length; left--)
