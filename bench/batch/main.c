@@ -15,8 +15,8 @@
 enum {
     CONNECTIONS = 8,
     TERMINALS = 512,
-    PEAK_MS = 700, // Shorter rounds differ by whether a checkpoint falls in them.
-    HALF_LOAD_MS = 700,
+    PEAK_MS = 2500, // A generation of the journal, so that each round has its share of checkpoint.
+    HALF_LOAD_MS = 2500,
     TIMED_MILLIONS = 250,
     TIMED_ROUNDS = 3,
     ENDLESS_MILLIONS = 999999999,
