@@ -14,7 +14,7 @@ enum {
     RECEIVES_PER_TURN = 1024,
     // Refusing is work too, so it gets this part of the time that the rest of the turn took. A
     // flood beyond that waits in its own connection.
-    REFUSING_PERCENT = 12,
+    REFUSING_PERCENT = 6,
     REFUSALS_BETWEEN_CLOCKS = 32,
     BYTES_PER_TURN = 4 << 20,
     DENIAL_ARENA_BYTES = 2 * DATA_LIMIT_BYTES,
