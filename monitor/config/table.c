@@ -77,7 +77,7 @@ static bool as_http(const setting *self, const char *value, serve_settings *into
 static bool as_store(const setting *self, const char *value, serve_settings *into, failure *why) {
     char *place = site_store_describe(value, why);
     if (!place)
-        return fail(why, "is wrong: %s", why->text);
+        return fail(why, "cannot be used: %s", why->text);
     free(place);
     return as_text(self, value, into, why);
 }

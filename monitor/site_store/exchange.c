@@ -84,7 +84,7 @@ static bool await_turn(session *server) {
         if (!result)
             return false;
         has_turn = result_is_true(result, 0, 0);
-        PQclear(result);
+        pq.clear(result);
     }
     return has_turn || fail(&server->why, "another monitor's commit does not end; the server may "
                                           "be waiting for its standby");
@@ -101,7 +101,7 @@ static bool fence_and_read_log(exchange *self) {
     bool succeeded = read_log_and_run(self, (uint64_t)INT64_MIN);
     if (succeeded)
         self->last_own_group = result_number(last, 0, 0);
-    PQclear(last);
+    pq.clear(last);
     return succeeded;
 }
 
@@ -136,11 +136,11 @@ void exchange_run(void *context) {
 void exchange_clear(exchange *self) {
     PGresult **results[] = {&self->refusal, &self->wanted, &self->turn, &self->log};
     for (size_t at = 0; at < COUNT_OF(results); at++) {
-        PQclear(*results[at]);
+        pq.clear(*results[at]);
         *results[at] = NULL;
     }
     while (self->range_count)
-        PQclear(self->ranges[--self->range_count].rows);
+        pq.clear(self->ranges[--self->range_count].rows);
     array_begin(&self->presumed_keys);
     array_begin(&self->wanted_keys);
     self->risks.length = 0;

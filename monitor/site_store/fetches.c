@@ -109,7 +109,7 @@ static cached *take_row(fetch_list *self, const PGresult *rows, int row, cached_
 }
 
 void fetches_correct_presumed(fetch_list *self, const PGresult *existing, proposal_queue *waiting) {
-    for (int row = 0; row < PQntuples(existing); row++) {
+    for (int row = 0; row < pq.ntuples(existing); row++) {
         cached *record = take_row(self, existing, row, CACHED_PRESUMED_ABSENT);
         self->doubts[record->slot] = DOUBTS_AFTER_MISTAKE;
         proposals_disturb(waiting, record);
@@ -120,7 +120,7 @@ void fetches_correct_presumed(fetch_list *self, const PGresult *existing, propos
 // A browse that goes on from the end of one range gets a longer one.
 static void receive_range(fetch_list *self, cached *from, const range_read *range) {
     cached *last = from;
-    int count = PQntuples(range->rows);
+    int count = pq.ntuples(range->rows);
     for (int row = 0; row < count; row++) {
         cached *record = take_row(self, range->rows, row, CACHED_UNKNOWN);
         last = record ? record : last;
@@ -131,7 +131,7 @@ static void receive_range(fetch_list *self, cached *from, const range_read *rang
 }
 
 void fetches_receive(fetch_list *self, const exchange *done) {
-    for (int row = 0; row < PQntuples(done->wanted); row++)
+    for (int row = 0; row < pq.ntuples(done->wanted); row++)
         take_row(self, done->wanted, row, CACHED_UNKNOWN);
     for (size_t at = 0; at < self->keys.sent; at++) {
         cached *record = self->keys.records[at];

@@ -25,7 +25,7 @@ static void fold(void *context) {
                            : NULL;
     if ((!result || !result_is_true(result, 0, 0)) && !atomic_load(&server->cancelled))
         usleep((result ? PAUSE_IF_TAKEN_MS : PAUSE_AFTER_FAILURE_MS) * 1000);
-    PQclear(result);
+    pq.clear(result);
 }
 
 bool folding_open(fold_driver *self, const char *url, doorbell *bell, failure *why) {

@@ -128,7 +128,7 @@ static void come_back(site_store *self) {
 
 static void take_commit(site_store *self) {
     const exchange *trip = &self->trip;
-    if (!PQntuples(trip->refusal)) {
+    if (!pq.ntuples(trip->refusal)) {
         fetches_confirm_presumed(&self->fetches);
         keep_group(self);
         folding_note_group(&self->folds, self->last_seen,
@@ -136,7 +136,7 @@ static void take_commit(site_store *self) {
         return;
     }
     proposals_unpack_group(&self->proposals);
-    if (PQgetisnull(trip->refusal, 0, 0))
+    if (pq.getisnull(trip->refusal, 0, 0))
         self->contended_until_ns = monotonic_ns() + CONTENDED_MS * NS_PER_MS;
     else
         fetches_correct_presumed(&self->fetches, trip->refusal, &self->proposals);
@@ -179,8 +179,8 @@ static void take_log_and_reads(site_store *self) {
     if (!continues)
         start_afresh(self, folded);
     uint64_t before = self->last_seen;
-    for (int row = 0; row < PQntuples(log); row++)
-        if (!PQgetisnull(log, row, LOG_KEYS))
+    for (int row = 0; row < pq.ntuples(log); row++)
+        if (!pq.getisnull(log, row, LOG_KEYS))
             take_group(self, log, row, continues);
     if (continues && self->last_seen != before)
         self->contended_until_ns = monotonic_ns() + CONTENDED_MS * NS_PER_MS;
@@ -199,7 +199,7 @@ static void take_turn(site_store *self) {
     uint64_t now_ns = monotonic_ns();
     if (trip->takes_turn)
         self->turn_taken_ns = now_ns;
-    if (self->has_turn || !self->proposals.first || (trip->commits && !PQntuples(trip->refusal)))
+    if (self->has_turn || !self->proposals.first || (trip->commits && !pq.ntuples(trip->refusal)))
         self->turn_wanted_ns = 0;
     else if (!self->turn_wanted_ns)
         self->turn_wanted_ns = now_ns;

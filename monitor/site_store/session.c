@@ -41,14 +41,14 @@ static void note_failure(session *self, const char *message) {
 
 static void check(session *self, int succeeded) {
     if (!succeeded)
-        note_failure(self, PQerrorMessage(self->connection));
+        note_failure(self, pq.errorMessage(self->connection));
 }
 
 // A commit whose wait for the standby is cancelled reports success, with only this warning.
 static void receive_notice(void *context, const PGresult *notice) {
-    const char *source = PQresultErrorField(notice, PG_DIAG_SOURCE_FUNCTION);
+    const char *source = pq.resultErrorField(notice, PG_DIAG_SOURCE_FUNCTION);
     if (source && strcmp(source, "SyncRepWaitForLSN") == 0)
-        note_failure(context, PQresultErrorMessage(notice));
+        note_failure(context, pq.resultErrorMessage(notice));
 }
 
 bool session_open(session *self, const char *name) {
@@ -58,23 +58,23 @@ bool session_open(session *self, const char *name) {
         "tcp_user_timeout", "dbname",          "target_session_attrs", NULL};
     const char *values[] = {"2", "5", "1", "5", "10000", self->url, "read-write", NULL};
     self->failed = false;
-    self->connection = PQconnectdbParams(keywords, values, true);
-    check(self, PQstatus(self->connection) == CONNECTION_OK);
-    if (!self->failed && PQserverVersion(self->connection) < 140000)
+    self->connection = pq.connectdbParams(keywords, values, true);
+    check(self, pq.status(self->connection) == CONNECTION_OK);
+    if (!self->failed && pq.serverVersion(self->connection) < 140000)
         note_failure(self, "the server is older than PostgreSQL 14");
     if (self->failed) {
         session_close(self);
         return false;
     }
-    PQsetNoticeReceiver(self->connection, receive_notice, self);
-    check(self, PQsetnonblocking(self->connection, true) == 0);
-    check(self, PQenterPipelineMode(self->connection));
+    pq.setNoticeReceiver(self->connection, receive_notice, self);
+    check(self, pq.setnonblocking(self->connection, true) == 0);
+    check(self, pq.enterPipelineMode(self->connection));
     session_add(self, &configure, (byte_span[]){text_parameter(name)}, 1, NULL);
     return session_run(self);
 }
 
 void session_close(session *self) {
-    PQfinish(self->connection);
+    pq.finish(self->connection);
     free(self->places);
     self->connection = NULL;
     self->places = NULL;
@@ -94,7 +94,7 @@ static void prepare_once(session *self, const statement *used) {
             return;
     assert(self->prepared_count < PREPARED_LIMIT);
     self->prepared[self->prepared_count++] = used;
-    expect(self, PQsendPrepare(self->connection, used->name, used->text, 0, NULL), NULL);
+    expect(self, pq.sendPrepare(self->connection, used->name, used->text, 0, NULL), NULL);
 }
 
 void session_add(session *self, const statement *added, const byte_span *parameters, int count,
@@ -112,26 +112,26 @@ void session_add(session *self, const statement *added, const byte_span *paramet
         prepare_once(self, added);
     expect(self,
            added->name
-               ? PQsendQueryPrepared(server, added->name, count, values, lengths, formats, 1)
-               : PQsendQueryParams(server, added->text, count, NULL, values, lengths, formats, 1),
+               ? pq.sendQueryPrepared(server, added->name, count, values, lengths, formats, 1)
+               : pq.sendQueryParams(server, added->text, count, NULL, values, lengths, formats, 1),
            result);
 }
 
 void session_commit(session *self) {
-    expect(self, PQpipelineSync(self->connection), NULL);
+    expect(self, pq.pipelineSync(self->connection), NULL);
 }
 
 // Silence is counted in slices, not by the clock, so that this process may be stopped meanwhile.
 static void await_result(session *self) {
     PGconn *server = self->connection;
-    for (unsigned silent_ms = 0; !self->failed && PQisBusy(server);) {
-        int unsent = PQflush(server);
+    for (unsigned silent_ms = 0; !self->failed && pq.isBusy(server);) {
+        int unsent = pq.flush(server);
         check(self, unsent >= 0);
-        if (self->failed || !PQisBusy(server))
+        if (self->failed || !pq.isBusy(server))
             return;
-        struct pollfd socket = {.fd = PQsocket(server), .events = POLLIN | (unsent ? POLLOUT : 0)};
+        struct pollfd socket = {.fd = pq.socket(server), .events = POLLIN | (unsent ? POLLOUT : 0)};
         silent_ms = poll(&socket, 1, SLICE_MS) ? 0 : silent_ms + SLICE_MS;
-        check(self, PQconsumeInput(server));
+        check(self, pq.consumeInput(server));
         if (atomic_load(&self->cancelled))
             note_failure(self, "the connection was given up");
         if (self->patience_ms && silent_ms >= self->patience_ms)
@@ -144,17 +144,17 @@ static void receive(session *self, PGresult **place) {
     // A NULL follows each statement's result.
     for (int tries = 0; tries < 2 && !result && !self->failed; tries++) {
         await_result(self);
-        result = self->failed ? NULL : PQgetResult(self->connection);
+        result = self->failed ? NULL : pq.getResult(self->connection);
     }
-    ExecStatusType status = PQresultStatus(result);
+    ExecStatusType status = pq.resultStatus(result);
     if (status != PGRES_TUPLES_OK && status != PGRES_COMMAND_OK && status != PGRES_PIPELINE_SYNC) {
-        const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
-        note_failure(self, message ? message : PQerrorMessage(self->connection));
+        const char *message = pq.resultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+        note_failure(self, message ? message : pq.errorMessage(self->connection));
     }
     if (place)
         *place = result;
     else
-        PQclear(result);
+        pq.clear(result);
 }
 
 bool session_run(session *self) {
@@ -173,6 +173,6 @@ PGresult *session_ask(session *self, const statement *asked, const byte_span *pa
     session_add(self, asked, parameters, count, &result);
     if (session_run(self))
         return result;
-    PQclear(result);
+    pq.clear(result);
     return NULL;
 }

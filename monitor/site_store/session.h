@@ -4,9 +4,8 @@
 #pragma once
 
 #include "emu360/base/buffer.h"
-#include "emu360/base/failure.h"
+#include "monitor/site_store/libpq.h"
 
-#include <libpq-fe.h>
 #include <stdatomic.h>
 
 typedef struct {
@@ -50,8 +49,8 @@ PGresult *session_ask(session *self, const statement *asked, const byte_span *pa
                       int count);
 
 static inline byte_span result_bytes(const PGresult *result, int row, int column) {
-    return (byte_span){(const uint8_t *)PQgetvalue(result, row, column),
-                       (size_t)PQgetlength(result, row, column)};
+    return (byte_span){(const uint8_t *)pq.getvalue(result, row, column),
+                       (size_t)pq.getlength(result, row, column)};
 }
 
 static inline uint64_t result_number(const PGresult *result, int row, int column) {
@@ -60,7 +59,7 @@ static inline uint64_t result_number(const PGresult *result, int row, int column
 }
 
 static inline bool result_is_true(const PGresult *result, int row, int column) {
-    return *PQgetvalue(result, row, column);
+    return *pq.getvalue(result, row, column);
 }
 
 static inline byte_span text_parameter(const char *text) {

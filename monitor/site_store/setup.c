@@ -39,7 +39,7 @@ static bool find_schema(session *server, bool must_exist, failure *why) {
     if (!result)
         return blame_server(server, why);
     bool exists = result_is_true(result, 0, 0);
-    PQclear(result);
+    pq.clear(result);
     if (!exists && must_exist)
         return fail(why, "the database holds no master file");
     return exists || make_schema(server) || blame_server(server, why);
@@ -52,17 +52,17 @@ static site_match read_site(session *server, uint8_t site_id[SITE_ID_BYTES], fai
         blame_server(server, why);
         return SITE_UNREACHABLE;
     }
-    bool is_whole = PQntuples(result) == 1 && PQgetlength(result, 0, 1) == SITE_ID_BYTES;
+    bool is_whole = pq.ntuples(result) == 1 && pq.getlength(result, 0, 1) == SITE_ID_BYTES;
     uint64_t version = is_whole ? result_number(result, 0, 0) : 0;
     if (version == SCHEMA_VERSION)
-        memcpy(site_id, PQgetvalue(result, 0, 1), SITE_ID_BYTES);
+        memcpy(site_id, pq.getvalue(result, 0, 1), SITE_ID_BYTES);
     else if (version > SCHEMA_VERSION)
         failure_set(why,
                     "the schema has version %" PRIu64 ", from a newer tp360; this one reads %d",
                     version, SCHEMA_VERSION);
     else
         failure_set(why, "the table tp360.site is damaged");
-    PQclear(result);
+    pq.clear(result);
     return version == SCHEMA_VERSION ? SITE_SAME : SITE_OTHER;
 }
 
@@ -93,13 +93,13 @@ static PGresult *add_and_list_files(session *server, const site_store_options *o
 
 static bool find_files(const PGresult *listed, const site_store_options *options,
                        site_layout *found, failure *why) {
-    int rows = PQntuples(listed) < SLOT_LIMIT ? PQntuples(listed) : SLOT_LIMIT;
+    int rows = pq.ntuples(listed) < SLOT_LIMIT ? pq.ntuples(listed) : SLOT_LIMIT;
     found->file_count = options->file_names ? options->file_count : (size_t)rows;
     for (size_t file = 0; file < found->file_count; file++) {
         const char *name =
-            options->file_names ? options->file_names[file] : PQgetvalue(listed, (int)file, 1);
+            options->file_names ? options->file_names[file] : pq.getvalue(listed, (int)file, 1);
         int row = 0;
-        while (row < rows && strcmp(PQgetvalue(listed, row, 1), name) != 0)
+        while (row < rows && strcmp(pq.getvalue(listed, row, 1), name) != 0)
             row++;
         if (row == rows)
             return fail(why, "cannot add the file %s: there are already %d, which is the limit",
@@ -119,7 +119,7 @@ bool site_set_up(session *server, const site_store_options *options, site_layout
         return false;
     PGresult *listed = add_and_list_files(server, options);
     bool succeeded = listed ? find_files(listed, options, found, why) : blame_server(server, why);
-    PQclear(listed);
+    pq.clear(listed);
     return succeeded;
 }
 
@@ -135,8 +135,8 @@ bool site_find_risks(session *server, buffer *lines) {
     PGresult *result = session_ask(server, &query, NULL, 0);
     if (!result)
         return false;
-    for (int row = 0; row < PQntuples(result); row++)
-        buffer_printf(lines, "%s could lose acknowledged commits\n", PQgetvalue(result, row, 0));
-    PQclear(result);
+    for (int row = 0; row < pq.ntuples(result); row++)
+        buffer_printf(lines, "%s could lose acknowledged commits\n", pq.getvalue(result, row, 0));
+    pq.clear(result);
     return true;
 }

@@ -90,9 +90,9 @@ static void remove_snapshot(snapshot_list *self, site_snapshot **link) {
     self->count--;
     worker_close(&removed->thread);
     session_close(&removed->server);
-    PQclear(removed->fetching.rows);
+    pq.clear(removed->fetching.rows);
     for (size_t file = 0; file < STORE_FILE_LIMIT; file++)
-        PQclear(removed->pages[file].rows);
+        pq.clear(removed->pages[file].rows);
     free(removed);
 }
 
@@ -101,7 +101,7 @@ static void finish_job(site_snapshot *self) {
     if (!self->fetching.rows)
         return;
     range_read *page = &self->pages[self->fetching_file];
-    PQclear(page->rows);
+    pq.clear(page->rows);
     *page = self->fetching;
     self->fetching.rows = NULL;
 }
@@ -160,7 +160,7 @@ static byte_span key_in_row(const PGresult *rows, int row) {
 
 static int first_row_from(const PGresult *rows, byte_span key, bool inclusive) {
     int row = 0;
-    for (int end = PQntuples(rows); row < end;) {
+    for (int end = pq.ntuples(rows); row < end;) {
         int middle = (row + end) / 2;
         if (key_compare(key_in_row(rows, middle), key) < (inclusive ? 0 : 1))
             row = middle + 1;
@@ -172,10 +172,10 @@ static int first_row_from(const PGresult *rows, byte_span key, bool inclusive) {
 
 // A scan gets ever larger pages, and a reader that jumps about small ones.
 static unsigned next_limit(const range_read *page, byte_span key) {
-    int count = PQntuples(page->rows);
+    int count = pq.ntuples(page->rows);
     if (!count || !key_equal(key, key_in_row(page->rows, count - 1)))
         return LEAST_ROWS;
-    bool grows = page->limit < MOST_ROWS && PQresultMemorySize(page->rows) < PAGE_BYTES;
+    bool grows = page->limit < MOST_ROWS && pq.resultMemorySize(page->rows) < PAGE_BYTES;
     return grows ? 2 * page->limit : page->limit;
 }
 
@@ -186,7 +186,7 @@ store_result site_snapshot_seek(store_snapshot *snapshot, store_file file, byte_
         return STORE_FAILED;
     const range_read *page = &self->pages[file];
     if (page->rows && key_compare(key, saved_key_span(&page->from)) >= 0) {
-        int row = first_row_from(page->rows, key, inclusive), count = PQntuples(page->rows);
+        int row = first_row_from(page->rows, key, inclusive), count = pq.ntuples(page->rows);
         if (row < count) {
             *found = (store_record){key_in_row(page->rows, row), result_bytes(page->rows, row, 1)};
             return STORE_FOUND;

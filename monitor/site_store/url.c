@@ -2,8 +2,7 @@
 #include "monitor/site_store/site_store.h"
 
 #include "emu360/base/buffer.h"
-
-#include <libpq-fe.h>
+#include "monitor/site_store/libpq.h"
 
 bool site_store_is_url(const char *text) {
     return strncmp(text, "postgresql://", 13) == 0 || strncmp(text, "postgres://", 11) == 0;
@@ -35,11 +34,13 @@ static void append_hosts(buffer *out, const char *hosts, const char *ports) {
 }
 
 char *site_store_describe(const char *url, failure *why) {
+    if (!libpq_load(why))
+        return NULL;
     PQconninfoOption *options =
-        site_store_is_url(url) && !has_stray_at_sign(url) ? PQconninfoParse(url, NULL) : NULL;
+        site_store_is_url(url) && !has_stray_at_sign(url) ? pq.conninfoParse(url, NULL) : NULL;
     const char *ports = options ? value_of(options, "port") : "";
     if (!options || ports[strspn(ports, "0123456789,")]) {
-        PQconninfoFree(options);
+        pq.conninfoFree(options);
         failure_set(why, "the URL is not of the form postgresql://USER@HOST:PORT,HOST:PORT/DATABASE"
                          "?OPTION=VALUE with libpq's options; in a value, write %%40 for @, "
                          "%%2F for /, %%3F for ? and %%25 for %%");
@@ -50,6 +51,6 @@ char *site_store_describe(const char *url, failure *why) {
     buffer_printf(&out, "postgresql://%s%s", user, *user ? "@" : "");
     append_hosts(&out, value_of(options, "host"), ports);
     buffer_printf(&out, "/%s", value_of(options, "dbname"));
-    PQconninfoFree(options);
+    pq.conninfoFree(options);
     return buffer_text(&out);
 }

@@ -51,7 +51,7 @@ Test(start_up, a_database_that_cannot_be_reached_is_named_but_not_its_password) 
     assert_contains(message, "refused");
     cr_assert_null(strstr(message, "secret"));
     message = refusal("postgresql://ann:secret%zz@127.0.0.1/sales");
-    assert_contains(message, "--store is wrong");
+    assert_contains(message, "--store cannot be used");
     cr_assert_null(strstr(message, "secret"));
     free(url);
 }
