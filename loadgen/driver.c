@@ -62,6 +62,8 @@ typedef struct {
 typedef struct {
     void *client;
     bool is_stirred;
+    uint64_t heard_ns;
+    uint64_t answered_up_to_ns; // When the last request that it answered had been sent.
 } connection;
 
 typedef struct {
@@ -214,6 +216,8 @@ static void take_reply(driver *self, uint32_t socket, const tp360_reply *reply) 
     if (!owner || (owner->connection != socket && !is_fate))
         return;
     uint32_t number = (uint32_t)(owner - self->terminals);
+    self->connections[socket].heard_ns = self->now_ns;
+    self->connections[socket].answered_up_to_ns = owner->sent_ns;
     if (is_busy && !self->is_signing_off) {
         self->result->busy++;
         histogram_add(&self->result->busy_latency, self->now_ns - owner->sent_ns, 1);
@@ -302,14 +306,22 @@ static void fail_over(driver *self) {
     self->result->failovers += (uint64_t)__builtin_popcountll(left_monitors);
 }
 
+// A socket that is still answering requests of the same age has only a backlog, which copies would
+// lengthen until nothing new got through.
+static bool seems_lost(const driver *self, const terminal *sender) {
+    const connection *socket = &self->connections[sender->connection];
+    return self->now_ns - sender->sent_ns >= RESEND_NS &&
+           (self->now_ns - socket->heard_ns >= RESEND_NS ||
+            socket->answered_up_to_ns >= sender->sent_ns + RESEND_NS / 2);
+}
+
 static void sweep(driver *self) {
     const driver_options *options = self->options;
     self->sweep_ns = self->now_ns + SWEEP_NS;
     if (self->monitors.count > 1)
         fail_over(self);
     for (terminal *at = self->terminals; at < self->terminals + options->terminals; at++)
-        if (at->state == TERMINAL_WAITING && self->now_ns - at->sent_ns >= RESEND_NS &&
-            !self->wire->loses_nothing) {
+        if (at->state == TERMINAL_WAITING && !self->wire->loses_nothing && seems_lost(self, at)) {
             self->result->resent += !self->is_signing_off;
             transmit(self, at);
         }
