@@ -18,6 +18,7 @@ enum {
 // Each says what happens to the request that arrives with this number, counted from 1.
 typedef struct {
     uint64_t dropped, doubled, busy_until, stalled, silent_from;
+    bool stalls_all;
 } faults;
 
 typedef struct {
@@ -54,7 +55,7 @@ static void serve_request(stand_in *peer, zmq_msg_t *sender, const Tp360__V1__Re
     if (number == peer->plan.dropped ||
         (peer->plan.silent_from && number >= peer->plan.silent_from))
         return;
-    if (number == peer->plan.stalled)
+    if (number == peer->plan.stalled || peer->plan.stalls_all)
         nanosleep(&(struct timespec){.tv_nsec = 300 * NS_PER_MS}, NULL);
     for (int left = number == peer->plan.doubled ? 2 : 1; left; left--)
         answer(peer, sender, request,
@@ -162,6 +163,13 @@ Test(driver, lost_doubled_and_busy_replies_count_once) {
     cr_assert(result.busy == 3 && result.resent >= 1 && result.unanswered == 0);
     cr_assert_eq(result.latency.count, counter.made);
     cr_assert_geq(result.latency.max_ns, NS_PER_S);
+}
+
+Test(driver, a_backlog_that_moves_is_not_sent_again) {
+    cr_assert(drive((faults){.stalls_all = true},
+                    (driver_options){.duration_ns = 100 * NS_PER_MS, .connections = 1}));
+    cr_assert_geq(result.latency.max_ns, 1500 * NS_PER_MS);
+    cr_assert_eq(result.resent, 0);
 }
 
 Test(driver, an_open_loop_counts_the_wait_behind_a_stall) {
