@@ -16,7 +16,7 @@ static const char usage[] =
     "Usage: tp360 copy FROM TO\n"
     "Copies a master file as of one moment, with its terminals and serial numbers, then reads\n"
     "both again and compares them. FROM and TO are each a data folder or a postgresql:// URL.\n\n"
-    "  tp360 copy /var/lib/tp360 postgresql://tp360@db.example.com/airline\n\n"
+    "  tp360 copy /var/lib/tp360 postgresql://tp360@db.example.com/tp360\n\n"
     "No service may be using a folder. Monitors may be using FROM if it is a database, but what\n"
     "they commit after the start is not copied. TO must have no records. No service opens an\n"
     "unfinished copy; run the command again. Jobs, data sets, dumps and the audit log stay in\n"
