@@ -11,16 +11,20 @@ static void begin(gathering *self, uint64_t under_way, uint64_t now_ns) {
 }
 
 bool gathering_ends(gathering *self, store_position committed, store_position durable,
-                    uint64_t now_ns) {
+                    bool has_backlog, uint64_t now_ns) {
     if (durable < self->last)
         return false;
     if (self->is_syncing)
         begin(self, committed - self->first, now_ns);
-    if (committed == durable ||
-        (committed - durable < self->expected_commits && now_ns < self->until_ns))
+    uint64_t wanted = has_backlog ? GATHERING_FULL_COMMITS : self->expected_commits;
+    if (committed == durable || (committed - durable < wanted && now_ns < self->until_ns))
         return false;
     *self = (gathering){.first = durable, .last = committed, .is_syncing = true};
     return true;
+}
+
+bool gathering_is_full(const gathering *self, store_position committed) {
+    return !self->is_syncing && committed - self->last >= GATHERING_FULL_COMMITS;
 }
 
 uint64_t gathering_deadline_ns(const gathering *self, store_position committed,

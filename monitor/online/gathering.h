@@ -1,6 +1,7 @@
 // When the next sync starts. Each costs as much CPU as dozens of transactions, so with many clients
 // about, a group waits a moment for as many commits as were under way at the end of the last one.
-// Clients that wait for their replies soon make up that number, and a few never wait at all.
+// Clients that wait for their replies soon make up that number, and a few never wait at all. While
+// requests are queued the dispatcher has work anyway, and a group waits until it is full.
 #pragma once
 
 #include "monitor/store/store.h"
@@ -8,6 +9,7 @@
 enum {
     GATHERING_LEAST_COMMITS = 24, // Fewer under way, and a sync starts at once.
     GATHERING_MOST_COMMITS = 64,
+    GATHERING_FULL_COMMITS = 192,
     GATHERING_LIMIT_US = 700,
 };
 
@@ -20,7 +22,9 @@ typedef struct {
 
 // True if the caller is to flush now. Call it after each store_poll.
 bool gathering_ends(gathering *self, store_position committed, store_position durable,
-                    uint64_t now_ns);
+                    bool has_backlog, uint64_t now_ns);
+// Whether it would say so, backlog or not.
+bool gathering_is_full(const gathering *self, store_position committed);
 // When to ask again at the latest, unless a sync ends first.
 uint64_t gathering_deadline_ns(const gathering *self, store_position committed,
                                store_position durable);

@@ -169,11 +169,18 @@ static bool may_start(const online *self) {
            store_has_room(self->options.master) && (!self->is_shared || sharing_has_room(self));
 }
 
+// Replies that are durable leave at once: their clients can then send more before the queue is dry.
+static bool journal_needs_attention(const online *self) {
+    const store *master = self->options.master;
+    return !self->is_shared && (store_sync_has_ended(master) ||
+                                gathering_is_full(&self->group, store_committed(master)));
+}
+
 static bool turn_is_over(const online *self, unsigned started) {
     time_source *time = self->options.time;
     if (!started || started % STARTS_BETWEEN_CLOCKS)
         return false;
-    return started == STARTS_PER_TURN ||
+    return started == STARTS_PER_TURN || journal_needs_attention(self) ||
            time->monotonic_ns(time) - self->now_ns > LONGEST_TURN_MS * NS_PER_MS;
 }
 
@@ -251,7 +258,7 @@ static void sync_commits(online *self) {
     } else {
         store_poll(master);
         if (!gathering_ends(&self->group, store_committed(master), store_durable(master),
-                            self->now_ns))
+                            may_start(self), self->now_ns))
             return;
     }
     store_flush(master);

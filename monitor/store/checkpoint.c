@@ -7,7 +7,8 @@
 
 enum {
     PAGE_BYTES = 4096,
-    PREFETCH_ITEMS = 8,
+    PREFETCH_ITEMS = 16,
+    PREFETCH_BYTES = 256,
 };
 
 struct checkpoint {
@@ -24,6 +25,7 @@ struct checkpoint {
 
     size_t dirty_bytes; // An estimate, for this step.
     uintptr_t last_page;
+    courtesy manners;
 };
 
 checkpoint *checkpoint_new(void) {
@@ -82,6 +84,20 @@ static int put_record(checkpoint *self, MDB_cursor *cursor, const entry *change,
     return 0;
 }
 
+// The values of the next batch, and the entries of the one after it. Their misses of the TLB
+// overlap only in a tight loop.
+static void prefetch_items(const sort_item *items, size_t count) {
+    for (size_t at = PREFETCH_ITEMS; at < 2 * PREFETCH_ITEMS && at < count; at++)
+        prefetch_line(items[at].target);
+    for (size_t at = 0; at < PREFETCH_ITEMS && at < count; at++) {
+        const entry *next = items[at].target;
+        for (size_t offset = 0; offset < next->value_length && offset < PREFETCH_BYTES;
+             offset += CACHE_LINE_BYTES)
+            prefetch_line(next->value + offset);
+        prefetch_line(next->value + next->value_length);
+    }
+}
+
 static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
     // Not from the bounds: a checkpoint that was cut off may have written higher keys.
     MDB_val key = {0}, value;
@@ -94,8 +110,10 @@ static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
     saved_key_set(&last, as_span(key));
     bool appending = false;
     for (error = 0; !error && self->next_item < count && self->dirty_bytes < self->step_bytes;) {
-        if (self->next_item + PREFETCH_ITEMS < count)
-            entry_prefetch(self->items[self->next_item + PREFETCH_ITEMS].target);
+        if (self->next_item % PREFETCH_ITEMS == 0) {
+            prefetch_items(self->items + self->next_item, count - self->next_item);
+            courtesy_count(&self->manners, PREFETCH_ITEMS);
+        }
         const entry *change = self->items[self->next_item++].target;
         appending = appending || key_compare(entry_key(change), saved_key_span(&last)) > 0;
         if (!change->deleted)
@@ -113,7 +131,7 @@ static int write_file(checkpoint *self, MDB_txn *transaction, size_t count) {
     if (self->sorted_slot != self->slot) {
         self->sorted_slot = self->slot;
         self->items = grow_array(self->items, &self->item_capacity, 2 * count, sizeof *self->items);
-        table_sort(self->changes, (file_slot)self->slot, self->items);
+        table_sort(self->changes, (file_slot)self->slot, self->items, &self->manners);
     }
     MDB_cursor *cursor;
     int error = mdb_cursor_open(transaction, self->outcome.files[self->slot].database, &cursor);

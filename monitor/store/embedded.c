@@ -332,6 +332,10 @@ static void embedded_poll(store *common) {
     grow_memory(self);
 }
 
+static bool embedded_sync_has_ended(const store *common) {
+    return worker_is_done(&((const embedded *)common)->journal_job.thread);
+}
+
 static store_snapshot *embedded_snapshot_new(store *common) {
     embedded *self = (embedded *)common;
     size_t index = 0;
@@ -451,6 +455,7 @@ static const store_methods embedded_methods = {
     .stall = embedded_stall,
     .flush = embedded_flush,
     .poll = embedded_poll,
+    .sync_has_ended = embedded_sync_has_ended,
     .snapshot_new = embedded_snapshot_new,
     .snapshot_ready = embedded_snapshot_ready,
     .snapshot_seek = embedded_snapshot_seek,

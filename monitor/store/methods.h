@@ -21,7 +21,8 @@ typedef struct {
                                   bool inclusive, store_record *found);
     void (*snapshot_destroy)(store_snapshot *snapshot);
 
-    // A store may lack these two.
+    // A store may lack these three.
+    bool (*sync_has_ended)(const store *self);
     bool (*hint_at)(store *self, store_file file, byte_span key, store_hint *hint);
     void (*prefetch)(store *self, const store_hint *hints, size_t count);
 

@@ -8,6 +8,7 @@ enum {
     DIGIT_BYTES = 8,
     FEW_ITEMS = 40,
     PREFETCH_ITEMS = 16,
+    STREAMED_ITEMS = 4096, // In a pass of the sort, between offers of the core.
     BROWSE_PREFETCH_ITEMS = 8,
     LEAF_ITEMS = 128,
 };
@@ -22,19 +23,32 @@ static void insertion_sort(sort_item *items, size_t count) {
     }
 }
 
+// One pass of a radix sort, by the byte of the digit at `shift`.
+static void distribute(const sort_item *from, sort_item *to, size_t count, unsigned shift,
+                       courtesy *manners) {
+    size_t starts[256 + 1] = {0};
+    for (size_t at = 0; at < count; at++) {
+        starts[(from[at].digit >> shift & 0xFF) + 1]++;
+        if (at % STREAMED_ITEMS == 0)
+            courtesy_count(manners, COURTESY_ITEMS);
+    }
+    for (size_t byte = 1; byte < 256; byte++)
+        starts[byte] += starts[byte - 1];
+    for (size_t at = 0; at < count; at++) {
+        to[starts[from[at].digit >> shift & 0xFF]++] = from[at];
+        if (at % STREAMED_ITEMS == 0)
+            courtesy_count(manners, COURTESY_ITEMS);
+    }
+}
+
 // A stable sort by digit, with one pass for each byte in which the digits differ.
-static void radix_sort(sort_item *items, sort_item *spare, size_t count, uint64_t differing) {
+static void radix_sort(sort_item *items, sort_item *spare, size_t count, uint64_t differing,
+                       courtesy *manners) {
     sort_item *from = items, *to = spare;
     for (unsigned shift = 0; shift < 64; shift += 8) {
         if (!(differing >> shift & 0xFF))
             continue;
-        size_t starts[256 + 1] = {0};
-        for (size_t at = 0; at < count; at++)
-            starts[(from[at].digit >> shift & 0xFF) + 1]++;
-        for (size_t byte = 1; byte < 256; byte++)
-            starts[byte] += starts[byte - 1];
-        for (size_t at = 0; at < count; at++)
-            to[starts[from[at].digit >> shift & 0xFF]++] = from[at];
+        distribute(from, to, count, shift, manners);
         sort_item *emptied = from;
         from = to;
         to = emptied;
@@ -43,9 +57,25 @@ static void radix_sort(sort_item *items, sort_item *spare, size_t count, uint64_
         memcpy(items, from, count * sizeof *items);
 }
 
+// Asks for the keys of the next few items that tie with a neighbour. Returns how far it has looked.
+static size_t prefetch_ties(const sort_item *items, size_t at, size_t count, size_t depth) {
+    const entry *tied[PREFETCH_ITEMS + 1];
+    size_t found = 0;
+    for (bool follows_tie = false; at < count && found < PREFETCH_ITEMS; at++) {
+        bool ties = at + 1 < count && items[at].digit == items[at + 1].digit;
+        tied[found] = items[at].target;
+        found += ties || follows_tie;
+        follows_tie = ties;
+    }
+    while (found)
+        prefetch_line(tied[--found]->key + depth);
+    return at;
+}
+
 // Sorts items whose keys, padded with zeros, agree up to `depth`. Each sort is stable, so keys
 // that arrived in order are found in order and cost no pass.
-static void sort_from(sort_item *items, sort_item *spare, size_t count, size_t depth) {
+static void sort_from(sort_item *items, sort_item *spare, size_t count, size_t depth,
+                      courtesy *manners) {
     uint64_t differing = 0;
     bool in_order = true;
     for (size_t at = 0; at < count; at++) {
@@ -55,26 +85,27 @@ static void sort_from(sort_item *items, sort_item *spare, size_t count, size_t d
         items[at].digit = depth < STORE_KEY_LIMIT_BYTES ? key_digit(key, depth) : key.length;
         differing |= items[at].digit ^ items[0].digit;
         in_order &= at == 0 || items[at - 1].digit <= items[at].digit;
+        courtesy_count(manners, 1);
     }
     if (!in_order && count <= FEW_ITEMS)
         insertion_sort(items, count);
     else if (!in_order)
-        radix_sort(items, spare, count, differing);
+        radix_sort(items, spare, count, differing, manners);
     if (depth >= STORE_KEY_LIMIT_BYTES)
         return;
-    for (size_t start = 0, end = 1; start < count; start = end++) {
+    for (size_t start = 0, end = 1, fetched = 0; start < count; start = end++) {
         while (end < count && items[end].digit == items[start].digit)
             end++;
         if (end - start == 1)
             continue;
-        for (size_t ahead = end; ahead < count && ahead < end + PREFETCH_ITEMS; ahead++)
-            __builtin_prefetch(items[ahead].target->key + depth);
-        sort_from(items + start, spare, end - start, depth + DIGIT_BYTES);
+        if (fetched < end)
+            fetched = prefetch_ties(items, start, count, depth + DIGIT_BYTES);
+        sort_from(items + start, spare, end - start, depth + DIGIT_BYTES, manners);
     }
 }
 
-void sort_items(sort_item *items, sort_item *spare, size_t count) {
-    sort_from(items, spare, count, 0);
+void sort_items(sort_item *items, sort_item *spare, size_t count, courtesy *manners) {
+    sort_from(items, spare, count, 0, manners);
 }
 
 typedef struct order_leaf {

@@ -1,6 +1,7 @@
 // Records in memory, and putting them in key order: all at once, or a few at a time.
 #pragma once
 
+#include "monitor/store/courtesy.h"
 #include "monitor/store/keys.h"
 #include "monitor/store/pages.h"
 
@@ -34,8 +35,8 @@ typedef struct {
 } sort_item;
 
 // Sorts by the targets' keys, which all differ. `spare` has room for as many items. The digits
-// need not be set, and mean nothing afterwards.
-void sort_items(sort_item *items, sort_item *spare, size_t count);
+// need not be set, and mean nothing afterwards. `manners` may be NULL.
+void sort_items(sort_item *items, sort_item *spare, size_t count, courtesy *manners);
 
 // An ordered set of entries: a sorted array of short sorted arrays. A zeroed struct is empty.
 typedef struct {

@@ -83,6 +83,10 @@ void store_poll(store *self) {
     self->methods->poll(self);
 }
 
+bool store_sync_has_ended(const store *self) {
+    return self->methods->sync_has_ended && self->methods->sync_has_ended(self);
+}
+
 store_position store_durable(const store *self) {
     return self->durable;
 }

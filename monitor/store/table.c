@@ -280,12 +280,12 @@ void table_apply(table *self, file_slot slot, const store_change *change) {
 }
 
 static void sort_arrivals(const table *self, const table_file *file, size_t first,
-                          sort_item *items) {
+                          sort_item *items, courtesy *manners) {
     size_t count = file->count - first;
     for (size_t at = 0; at < count; at++)
         items[at] = (sort_item){.target = address_of(self, file->arrivals[first + at])};
     if (file->shuffled)
-        sort_items(items, items + count, count);
+        sort_items(items, items + count, count, manners);
 }
 
 const order *table_order(table *self, file_slot slot) {
@@ -294,7 +294,7 @@ const order *table_order(table *self, file_slot slot) {
     if (!count)
         return &file->sorted;
     sort_item *items = reallocate(NULL, 2 * count * sizeof *items);
-    sort_arrivals(self, file, file->sorted_count, items);
+    sort_arrivals(self, file, file->sorted_count, items, NULL);
     for (size_t at = 0; at < count; at++)
         order_insert(&file->sorted, items[at].target);
     free(items);
@@ -314,6 +314,6 @@ const key_bounds *table_bounds(const table *self, file_slot slot) {
     return &self->files[slot].bounds;
 }
 
-void table_sort(const table *self, file_slot slot, sort_item *items) {
-    sort_arrivals(self, &self->files[slot], 0, items);
+void table_sort(const table *self, file_slot slot, sort_item *items, courtesy *manners) {
+    sort_arrivals(self, &self->files[slot], 0, items, manners);
 }

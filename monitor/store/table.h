@@ -25,4 +25,4 @@ size_t table_bytes(const table *self); // 0 if it is empty.
 size_t table_count(const table *self, file_slot slot);
 const key_bounds *table_bounds(const table *self, file_slot slot);
 // Gives the file's entries in key order. `items` has room for twice table_count.
-void table_sort(const table *self, file_slot slot, sort_item *items);
+void table_sort(const table *self, file_slot slot, sort_item *items, courtesy *manners);

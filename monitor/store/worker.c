@@ -98,6 +98,10 @@ void worker_start(worker *self, unsigned quiet_ms) {
         doorbell_ring(self->bell);
 }
 
+bool worker_is_done(const worker *self) {
+    return self->busy && atomic_load_explicit(&self->done, memory_order_relaxed);
+}
+
 bool worker_collect(worker *self) {
     if (!self->busy)
         return false;

@@ -44,6 +44,7 @@ void worker_close(worker *self); // The worker is not busy. Harmless if it was n
 // What the job uses belongs to it until worker_collect returns true or worker_wait returns.
 // Unless `quiet_ms` is 0, the bell rings again if no job follows this one in that time.
 void worker_start(worker *self, unsigned quiet_ms);
+bool worker_is_done(const worker *self); // Its thread waits for worker_collect.
 bool worker_collect(worker *self);
 void worker_wait(worker *self);
 bool worker_went_quiet(const worker *self);
