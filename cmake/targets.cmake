@@ -19,6 +19,14 @@ function(tp360_use_allocator name)
   endif()
 endfunction()
 
+# A transaction passes through dozens of small functions in other files, so the service is compiled
+# again as a whole when it is linked. Other programs use the ordinary code in the same objects.
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_BUILD_TYPE STREQUAL Release AND NOT TP360_SANITIZE
+   AND NOT TP360_RACES)
+  add_compile_options(-flto -ffat-lto-objects --param=max-inline-insns-auto=60)
+  add_link_options($<IF:$<BOOL:$<TARGET_PROPERTY:TP360_WHOLE_PROGRAM>>,-flto=auto,-fno-lto>)
+endif()
+
 # bin/NAME from the folder's main.c. The rest of the folder is a library, so tests can link it.
 function(tp360_program name)
   add_executable(${name} main.c)

@@ -142,7 +142,7 @@ uint8_t *task_storable(task *self, uint32_t address, uint32_t length);
 // runs no more of its program (but for a STAE exit, after an abend); it ends, with its subtasks,
 // inside supervisor_dispatch and never inside the call.
 void task_abend(task *self, uint32_t completion_code, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+    __attribute__((cold, format(printf, 3, 4)));
 void task_restart(task *top); // No exit of the task can intercept this.
 
 // ---- Services that other parts supply
