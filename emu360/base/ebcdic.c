@@ -38,11 +38,27 @@ const uint8_t latin1_from_ebcdic[256] = {
     0x30, 0x31, 0x32, 0x33, 0x34, 0x35, 0x36, 0x37, 0x38, 0x39, 0xB3, 0xDB, 0xDC, 0xD9, 0xDA, 0x9F,
 };
 
+static size_t ascii_prefix_of_eight(const uint8_t *text) {
+    uint64_t high_bits = load_be64(text) & UINT64_C(0x8080808080808080);
+    return high_bits ? (size_t)__builtin_clzll(high_bits) / 8 : 8;
+}
+
+static void translate_eight(uint8_t *to, const uint8_t *from) {
+    const uint8_t *table = ebcdic_from_latin1;
+    to[0] = table[from[0]], to[1] = table[from[1]], to[2] = table[from[2]], to[3] = table[from[3]];
+    to[4] = table[from[4]], to[5] = table[from[5]], to[6] = table[from[6]], to[7] = table[from[7]];
+}
+
 size_t ebcdic_from_utf8(buffer *out, byte_span text) {
     buffer_reserve(out, text.length);
     uint8_t *next = out->data + out->length;
     size_t at = 0;
     for (; at < text.length; at++) {
+        // Eight at a time, of which those before the first that is not ASCII are kept.
+        for (size_t plain = 8; plain == 8 && text.length - at > 8; at += plain, next += plain) {
+            plain = ascii_prefix_of_eight(text.data + at);
+            translate_eight(next, text.data + at);
+        }
         uint8_t byte = text.data[at];
         if (byte >= 0x80) {
             if ((byte & 0xFE) != 0xC2 || at + 1 == text.length ||

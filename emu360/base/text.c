@@ -52,10 +52,19 @@ size_t utf8_decode(byte_span text, uint32_t *character) {
     return length;
 }
 
+static bool are_ascii(const uint8_t eight[8]) {
+    return !(load_be64(eight) & UINT64_C(0x8080808080808080));
+}
+
 bool utf8_is_valid(byte_span text) {
     uint32_t character;
     for (size_t at = 0, step; at < text.length; at += step) {
-        step = utf8_decode((byte_span){text.data + at, text.length - at}, &character);
+        size_t left = text.length - at;
+        // The last eight bytes may overlap those already passed.
+        if (text.length >= 8 && are_ascii(text.data + (left < 8 ? text.length - 8 : at)))
+            step = 8;
+        else
+            step = utf8_decode((byte_span){text.data + at, left}, &character);
         if (!step)
             return false;
     }

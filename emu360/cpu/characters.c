@@ -124,8 +124,14 @@ program_check translate_characters(storage *memory, cpu_state *cpu, uint32_t add
         return CHECK_PROTECTION;
     uint8_t *field = memory->bytes + address1;
     const uint8_t *table = memory->bytes + address2;
-#pragma GCC unroll 8
-    for (uint32_t i = 0; i < length1; i++)
+    size_t i = 0;
+    for (; i + 4 <= length1; i += 4) { // GCC forgets a pragma to unroll at link time.
+        field[i] = table[field[i]];
+        field[i + 1] = table[field[i + 1]];
+        field[i + 2] = table[field[i + 2]];
+        field[i + 3] = table[field[i + 3]];
+    }
+    for (; i < length1; i++)
         field[i] = table[field[i]];
     return CHECK_NONE;
 }

@@ -133,8 +133,9 @@ __attribute__((noinline)) static void announce_store(storage *self, uint32_t add
 uint8_t *storage_modify(storage *self, uint32_t address, uint32_t length) {
     assert(is_within_storage(address, length));
     const uint8_t *first = &self->summaries[address / STORAGE_BLOCK_BYTES];
+    const uint8_t *middle = &self->summaries[(address + length / 2) / STORAGE_BLOCK_BYTES];
     const uint8_t *last = &self->summaries[(address + length) / STORAGE_BLOCK_BYTES];
-    if (length > STORAGE_BLOCK_BYTES || (*first | *last) & SHADOW_CODE)
+    if (length > 2 * STORAGE_BLOCK_BYTES || (*first | *middle | *last) & SHADOW_CODE)
         announce_store(self, address, length);
     return self->bytes + address;
 }
@@ -184,6 +185,18 @@ static bool keys_match(const storage *self, uint32_t address, uint32_t length, u
 bool storage_may_store(const storage *self, uint32_t address, uint32_t length, uint8_t key) {
     assert(is_within_storage(address, length));
     return keys_match(self, address, length, key);
+}
+
+uint8_t *storage_modify_in_key(storage *self, uint32_t address, uint32_t length, uint8_t key) {
+    assert(address < STORAGE_BYTES);
+    if (length > STORAGE_BYTES - address)
+        return NULL;
+    const uint8_t *summaries = self->summaries;
+    if (length <= 2 * STORAGE_BLOCK_BYTES && summaries[address / STORAGE_BLOCK_BYTES] == key &&
+        summaries[(address + length / 2) / STORAGE_BLOCK_BYTES] == key &&
+        summaries[(address + length) / STORAGE_BLOCK_BYTES] == key)
+        return self->bytes + address;
+    return keys_match(self, address, length, key) ? storage_modify(self, address, length) : NULL;
 }
 
 bool storage_admit_store(storage *self, uint32_t address, uint32_t length, uint8_t key) {

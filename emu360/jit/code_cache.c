@@ -97,7 +97,7 @@ code_cache *code_cache_new(storage *main_storage, engine_options options) {
     madvise(notes, notes_bytes, MADV_NOHUGEPAGE);
     code_cache *self = allocate(sizeof *self);
     self->context.main_storage = main_storage;
-    self->context.guest = (guest_code){storage_bytes(main_storage), notes, options.strict_360};
+    self->context.guest = (guest_code){storage_bytes(main_storage), notes, options.strict_360, main_storage};
     self->context.routines = gateway_write(&memory.code, storage_bytes(main_storage));
     self->context.memory = memory;
     self->gateway_bytes = memory.code.used;
@@ -150,6 +150,8 @@ static void enter_in_directory(code_cache *self, const region *source, uint32_t 
         rely_on(self, &bounds, node->address, node->length);
         if (node->subject_address != node->address)
             rely_on(self, &bounds, node->subject_address, node->fields.length);
+        if (node->constant_bytes)
+            rely_on(self, &bounds, node->constant_address, node->constant_bytes);
     }
     self->regions =
         grow_array(self->regions, &self->region_capacity, self->region_count + 1, sizeof bounds);

@@ -76,8 +76,9 @@ void compare_signed(lowering *self, x86_operand first, x86_operand second) {
         return;
     }
     EMIT(self->code, MOVSXD, reg64(CONDITION), first);
-    EMIT(self->code, MOVSXD, reg64(RCX), second);
-    EMIT(self->code, SUB, reg64(CONDITION), reg64(RCX));
+    if (second.kind != X86_IMMEDIATE)
+        EMIT(self->code, MOVSXD, reg64(RCX), second);
+    EMIT(self->code, SUB, reg64(CONDITION), second.kind == X86_IMMEDIATE ? second : reg64(RCX));
 }
 
 void compare_unsigned(lowering *self, x86_operand first, x86_operand second) {

@@ -114,9 +114,20 @@ static void emit_overflow(lowering *self, detour *path) {
     }
 }
 
+static void emit_second_look(lowering *self, detour *path) {
+    unsigned number = exit_code_of(path->word);
+    EMIT(self->code, MOV, reg32(RAX), guest(self, number));
+    EMIT(self->code, AND, reg32(RAX), imm(ADDRESS_MASK));
+    EMIT(self->code, CMP, reg32(RAX), imm(self->source->guesses[number] & ADDRESS_MASK));
+    x86_jump(self->code, IF_EQUAL, &path->rejoin);
+}
+
 static void emit_detour(lowering *self, detour *path) {
     x86_place(self->code, &path->label);
+    if (path->kind == DETOUR_GUESS)
+        emit_second_look(self, path);
     switch (path->kind) {
+    case DETOUR_GUESS:
     case DETOUR_LEAVE:
         EMIT(self->code, MOV, reg32(RDX), imm(path->word));
         leave_at(self, path->address, path->debt);

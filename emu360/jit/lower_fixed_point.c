@@ -1,5 +1,6 @@
 // The instructions on whole general registers. The RR, fullword and halfword forms of an operation
 // share one routine, and differ only in how the second operand is fetched.
+#include "emu360/base/bytes.h"
 #include "emu360/jit/lowering.h"
 
 typedef struct {
@@ -13,8 +14,13 @@ static ZydisMnemonic host_operation(const lowering *self) {
     return rules[self->fields->operation].host_operation;
 }
 
-// In a register, which is `to` unless it is a guest register with a home. Changes RAX.
+// An immediate if it is a constant. Or else in a register, which is `to` unless it is a guest
+// register with a home. Changes RAX.
 static x86_operand second_operand(lowering *self, host_register to) {
+    const uint8_t *constant = self->context->guest.bytes + self->node->constant_address;
+    if (self->node->constant_bytes)
+        return imm(self->node->constant_bytes == 2 ? (int16_t)load_be16(constant)
+                                                   : (int32_t)load_be32(constant));
     if (self->fields->length == 2)
         return guest_in_register(self, self->fields->r2, to);
     unsigned bytes = node_info(self->node)->alignment;
@@ -106,7 +112,19 @@ static void compare(lowering *self) {
 }
 
 static void compare_logical(lowering *self) {
-    compare_unsigned(self, first_operand(self), second_operand(self, RCX));
+    x86_operand second = second_operand(self, RCX);
+    if (second.kind == X86_IMMEDIATE && second.value < 0) { // The host would extend its sign.
+        EMIT(self->code, MOV, reg32(RCX), second);
+        second = reg32(RCX);
+    }
+    compare_unsigned(self, first_operand(self), second);
+}
+
+// Into RCX, with its sign extended.
+static void load_second_operand_widened(lowering *self) {
+    x86_operand second = second_operand(self, RCX);
+    EMIT_ANY(self->code, second.kind == X86_IMMEDIATE ? ZYDIS_MNEMONIC_MOV : ZYDIS_MNEMONIC_MOVSXD,
+             reg64(RCX), second);
 }
 
 // Into RAX. Changes RDX.
@@ -128,7 +146,7 @@ static void set_pair(lowering *self) {
 }
 
 static void multiply(lowering *self) {
-    EMIT(self->code, MOVSXD, reg64(RCX), second_operand(self, RCX));
+    load_second_operand_widened(self);
     EMIT(self->code, MOVSXD, reg64(RAX), guest(self, self->fields->r1 + 1U));
     EMIT_ANY(self->code, host_operation(self), reg64(RAX), reg64(RCX));
     set_pair(self);
@@ -137,13 +155,16 @@ static void multiply(lowering *self) {
 static void multiply_halfword(lowering *self) {
     x86_operand multiplier = second_operand(self, RCX);
     x86_operand product = guest_in_register(self, self->fields->r1, RAX);
-    EMIT_ANY(self->code, host_operation(self), product, multiplier);
+    if (multiplier.kind == X86_IMMEDIATE)
+        EMIT_ANY(self->code, host_operation(self), product, product, multiplier);
+    else
+        EMIT_ANY(self->code, host_operation(self), product, multiplier);
     set_guest(self, self->fields->r1, product);
 }
 
 static void divide(lowering *self) {
     x86_code *code = self->code;
-    EMIT(code, MOVSXD, reg64(RCX), second_operand(self, RCX));
+    load_second_operand_widened(self);
     EMIT(code, TEST, reg64(RCX), reg64(RCX));
     hand_over_if(self, IF_EQUAL);
     load_pair(self);

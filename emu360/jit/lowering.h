@@ -22,6 +22,7 @@ typedef enum {
     DETOUR_CALL,     // The same, adding what the called operation left in EAX.
     DETOUR_CHAIN,    // To the region at `address`.
     DETOUR_OVERFLOW, // Sets condition code 3, then interrupts, rejoins or chains.
+    DETOUR_GUESS,    // Rejoins if the register in `word` has its guess but for the top byte.
 } detour_kind;
 
 // A seldom-taken path, whose code goes after that of the region.

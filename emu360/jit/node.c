@@ -2,8 +2,6 @@
 // where control goes next, and what they do to registers and the condition code.
 #include "emu360/jit/region.h"
 
-#include "emu360/cpu/storage.h"
-
 #include <string.h>
 
 static const known_value unknown = {0, UNKNOWN};
@@ -33,6 +31,10 @@ static known_value operand_address(const instruction *fields, const known_value 
     if (fields->r2 && instruction_infos[fields->operation].shape != SHAPE_RS)
         address = sum(address, unless_passed_in(known, fields->r2));
     return address;
+}
+
+known_value node_operand_address(const region_node *node) {
+    return operand_address(&node->fields, node->known);
 }
 
 // Decodes into the node's fields.
@@ -139,9 +141,9 @@ void node_describe(region_node *node, const guest_code *code) {
     describe_flow(node);
 }
 
-// Macros use BAL 0 and BAL 1 to step over a parameter list and point at it.
+// Macros use BAL 0, 1 and 15 to step over a parameter list and point at it.
 bool node_is_call(const region_node *node) {
-    return is_link(node->fields.operation) && node->fields.r1 > 1;
+    return is_link(node->fields.operation) && node->fields.r1 > 1 && node->fields.r1 != 15;
 }
 
 static uint16_t register_range(unsigned first, unsigned last) {

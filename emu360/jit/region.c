@@ -156,6 +156,7 @@ void region_find(region *self, const guest_code *code, const cpu_state *cpu) {
         if (self->nodes[i].guess_used >= GUESSED)
             self->guessed |= (uint16_t)(1 << (self->nodes[i].guess_used - GUESSED));
     for (unsigned i = 0; i < 16; i++)
-        self->guesses[i] = cpu->gpr[i] & ADDRESS_MASK;
+        self->guesses[i] = cpu->gpr[i];
+    region_find_constants(self, code, cpu);
     region_find_widths(self, cpu, code->notes[cpu->address].distrusted);
 }

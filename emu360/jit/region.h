@@ -7,6 +7,7 @@
 #pragma once
 
 #include "emu360/cpu/cpu.h"
+#include "emu360/cpu/storage.h"
 #include "emu360/isa/isa.h"
 
 enum {
@@ -77,6 +78,8 @@ typedef struct {
     bool is_loop_head;      // Reached by a backward branch.
     bool condition_is_live; // Something may see the condition code with which it begins.
     uint8_t loop_depth;
+    uint8_t constant_bytes; // Of a storage operand that is taken to stay as it is; else 0.
+    uint32_t constant_address;
     uint8_t widths[16];    // As it begins, each register is below 2 to this power.
     known_value known[16]; // As it begins.
 } region_node;
@@ -87,19 +90,21 @@ typedef struct {
     int entry;
     uint16_t guessed;        // A bit for each register that must hold its guess on entry.
     uint16_t guessed_narrow; // And for each whose top byte must be zero.
-    uint32_t guesses[16];
+    uint32_t guesses[16];    // Whole registers, though only their low 24 bits have to match.
 } region;
 
 typedef struct {
     const uint8_t *bytes;
     const address_notes *notes;
     bool strict_360;
+    const storage *main_storage;
 } guest_code;
 
 // The region that starts at cpu->address.
 void region_find(region *self, const guest_code *code, const cpu_state *cpu);
 
-// The last step of region_find.
+// The last steps of region_find.
+void region_find_constants(region *self, const guest_code *code, const cpu_state *cpu);
 void region_find_widths(region *self, const cpu_state *cpu, uint16_t distrusted);
 
 // Whether a value holds in the region, given the guesses that it checks.
@@ -120,6 +125,8 @@ static inline const instruction_info *node_info(const region_node *node) {
 
 // Fills in a node up to `guess_used` from its address and what is known. See node.c for these.
 void node_describe(region_node *node, const guest_code *code);
+// Of its first storage operand.
+known_value node_operand_address(const region_node *node);
 // From what is known before the node to what is known after it.
 void node_update_known(const region_node *node, known_value known[16]);
 // A bit for each general register that it may change.

@@ -8,24 +8,24 @@ enum {
     LOOP_ALIGNMENT_BYTES = 32,
 };
 
-static void leave_unless_equal(lowering *self, unsigned guessed_register) {
-    detour *wrong = add_detour(self, DETOUR_LEAVE, self->source->nodes[self->source->entry].address,
+static detour *doubt_unless_equal(lowering *self, detour_kind kind, unsigned guessed_register) {
+    detour *doubt = add_detour(self, kind, self->source->nodes[self->source->entry].address,
                                exit_word(EXIT_WRONG_GUESS, guessed_register, 0));
-    x86_jump(self->code, IF_UNEQUAL, &wrong->label);
+    x86_jump(self->code, IF_UNEQUAL, &doubt->label);
+    return doubt;
 }
 
+// The top byte of a base register is nearly always the same each time, which spares masking it.
 static void check_guesses(lowering *self) {
     const region *source = self->source;
     for (unsigned number = 0; number < 16; number++) {
         if (source->guessed >> number & 1) {
-            EMIT(self->code, MOV, reg32(RAX), guest(self, number));
-            EMIT(self->code, AND, reg32(RAX), imm(ADDRESS_MASK));
-            EMIT(self->code, CMP, reg32(RAX), imm(source->guesses[number]));
-            leave_unless_equal(self, number);
+            EMIT(self->code, CMP, guest(self, number), imm(source->guesses[number]));
+            x86_place(self->code, &doubt_unless_equal(self, DETOUR_GUESS, number)->rejoin);
         }
         if (source->guessed_narrow >> number & 1) {
             EMIT(self->code, TEST, guest(self, number), imm(~ADDRESS_MASK));
-            leave_unless_equal(self, number);
+            doubt_unless_equal(self, DETOUR_LEAVE, number);
         }
     }
 }

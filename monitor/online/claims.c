@@ -38,10 +38,15 @@ static byte_span join_name(uint8_t name[], store_file file, byte_span key) {
     return (byte_span){name, key.length + 1};
 }
 
+// From the caller's bytes: loading a copy that has only just been made would stall.
+static uint64_t hash_of(const claim_table *self, store_file file, byte_span key) {
+    return key_table_hash(&self->by_name, key) + file;
+}
+
 claim *claim_find(const claim_table *self, store_file file, byte_span key) {
     uint8_t bytes[1 + KEY_LIMIT_BYTES];
-    byte_span name = join_name(bytes, file, key);
-    return (claim *)key_table_find(&self->by_name, name, key_table_hash(&self->by_name, name));
+    return (claim *)key_table_find(&self->by_name, join_name(bytes, file, key),
+                                   hash_of(self, file, key));
 }
 
 claim *claim_get(claim_table *self, store_file file, byte_span key) {
@@ -52,7 +57,7 @@ claim *claim_get(claim_table *self, store_file file, byte_span key) {
     }
     claim *fresh = self->spare_claims;
     fresh->node.key = join_name(fresh->name, file, key);
-    fresh->node.hash = key_table_hash(&self->by_name, fresh->node.key);
+    fresh->node.hash = hash_of(self, file, key);
     key_node *found = key_table_find(&self->by_name, fresh->node.key, fresh->node.hash);
     if (found)
         return (claim *)found;

@@ -10,7 +10,8 @@
 #include <xxhash.h>
 
 enum {
-    FIRST_BUCKET_COUNT = 256
+    FIRST_BUCKET_COUNT = 64,
+    BUCKETS_PER_NODE = 4, // Passing over another node is a cache miss.
 };
 
 static key_node **bucket_of(const key_table *self, uint64_t hash) {
@@ -59,7 +60,7 @@ key_node *key_table_find(const key_table *self, byte_span key, uint64_t hash) {
 }
 
 void key_table_add(key_table *self, key_node *node) {
-    if (++self->node_count > self->bucket_count)
+    if (++self->node_count * BUCKETS_PER_NODE > self->bucket_count)
         resize(self, 2 * self->bucket_count);
     link_node(self, node);
 }

@@ -16,6 +16,7 @@
 #include "monitor/online/system_codes.h"
 #include "monitor/online/unit_of_work.h"
 #include "monitor/online/versions.h"
+#include "monitor/store/pages.h"
 #include "monitor/workers/workers.h"
 
 typedef Tp360__V1__Request wire_request;
@@ -182,6 +183,12 @@ static inline transaction *queue_take(transaction_queue *self) {
     if (taken)
         self->first = taken->next;
     return taken;
+}
+
+// Under load a few hundred are in use by turns, which the processor's nearest caches cannot hold.
+static inline void transaction_prefetch(const transaction *self) {
+    for (size_t offset = 0; offset < sizeof *self; offset += CACHE_LINE_BYTES)
+        prefetch_line((const char *)self + offset);
 }
 
 static inline bool has_terminal(const transaction *self) {

@@ -113,6 +113,8 @@ transaction *take_startable(online *self) {
             prefetch_terminals(self, peer->startable.first);
         transaction *taken = queue_take(&peer->startable);
         peer->startable_count--;
+        if (peer->startable.first)
+            transaction_prefetch(peer->startable.first);
         if (!peer->startable.first || run_is_over(self)) {
             end_turn(self);
             await_turn(self, peer);

@@ -251,14 +251,13 @@ void transaction_restore_work_area(transaction *self) {
 }
 
 // One piece of storage holds the block, the work area and the message.
-static bool give_transaction_block(transaction *self, task *top) {
+static uint32_t input_offset_of(const transaction *self) {
+    return TX_BYTES + ((self->work_area_bytes + 7) & ~7U);
+}
+
+static bool give_transaction_block(transaction *self, task *top, uint32_t length) {
     const online *region = self->region;
-    // A stored work area stays whole even if the manifest has since made them smaller.
-    self->work_area_bytes = region->options.app->work_area_bytes;
-    if (self->work_area_bytes < self->saved_work_area.length)
-        self->work_area_bytes = (uint32_t)self->saved_work_area.length;
-    uint32_t input_offset = TX_BYTES + ((self->work_area_bytes + 7) & ~7U);
-    uint32_t length = input_offset + (uint32_t)self->input.length;
+    uint32_t input_offset = input_offset_of(self);
     uint32_t address = task_getmain(top, length);
     if (!address)
         return false;
@@ -288,7 +287,13 @@ static bool give_transaction_block(transaction *self, task *top) {
 static void attach(transaction *self) {
     online *region = self->region;
     const transaction_type *type = self->code->type;
-    attach_options options = {.priority = (uint8_t)type->priority,
+    // A stored work area stays whole even if the manifest has since made them smaller.
+    self->work_area_bytes = region->options.app->work_area_bytes;
+    if (self->work_area_bytes < self->saved_work_area.length)
+        self->work_area_bytes = (uint32_t)self->saved_work_area.length;
+    uint32_t length = input_offset_of(self) + (uint32_t)self->input.length;
+    attach_options options = {.first_area_bytes = length,
+                              .priority = (uint8_t)type->priority,
                               .cpu_limit_ns = type->cpu_limit_ms * NS_PER_MS,
                               .wait_limit_ns = type->wait_limit_ms * NS_PER_MS,
                               .storage_limit_bytes = type->storage_limit_kb * 1024,
@@ -303,7 +308,7 @@ static void attach(transaction *self) {
         run_again(self, NULL);
         return;
     }
-    if (!give_transaction_block(self, self->unit.top))
+    if (!give_transaction_block(self, self->unit.top, length))
         task_restart(self->unit.top);
     count_as_running(self);
     if (region->is_shared)

@@ -24,8 +24,10 @@ static inline byte_span entry_value(const entry *self) {
 
 // Asks for a typical entry's cache lines together, so that their misses overlap.
 static inline void entry_prefetch(const entry *self) {
-    for (size_t offset = 0; offset < 4 * CACHE_LINE_BYTES; offset += CACHE_LINE_BYTES)
-        prefetch_line((const char *)self + offset);
+    const char *start = (const char *)self;
+    prefetch_line(start);
+    prefetch_line(start + CACHE_LINE_BYTES);
+    prefetch_line(start + 2 * CACHE_LINE_BYTES);
 }
 
 // Most comparisons need only the digit, and so do not fetch the entry from memory.

@@ -9,14 +9,14 @@ static inline bool bit_is_set(const uint64_t *words, uint32_t index) {
 }
 
 static inline void bits_assign(uint64_t *words, uint32_t first, uint32_t count, bool value) {
-    while (count) {
-        uint32_t shift = first % 64;
-        uint32_t here = count < 64 - shift ? count : 64 - shift;
-        uint64_t mask = UINT64_MAX >> (64 - here) % 64 << shift;
-        words[first / 64] = value ? words[first / 64] | mask : words[first / 64] & ~mask;
-        first += here;
-        count -= here;
-    }
+    if (count == 0)
+        return;
+    uint32_t last = first + count - 1;
+    uint64_t *word = &words[first / 64], mask = UINT64_MAX << first % 64;
+    for (; word < &words[last / 64]; word++, mask = UINT64_MAX)
+        *word = value ? *word | mask : *word & ~mask;
+    mask &= UINT64_MAX >> (63 - last % 64);
+    *word = value ? *word | mask : *word & ~mask;
 }
 
 // The first bit from `from` that has the value, or `end` if there is none before that.

@@ -62,6 +62,8 @@ typedef enum {
 
 // Zeroed storage, or 0. `length` is above 0.
 uint32_t subpool_get(subpool *self, uint32_t length, claim by);
+// Gives a new subpool its first blocks in one piece, if they are easily had.
+void subpool_expect(subpool *self, uint32_t length, task *user);
 free_result subpool_free(job_step *step, subpool *self, uint32_t address, uint32_t length);
 void subpool_empty(job_step *step, subpool *self);
 

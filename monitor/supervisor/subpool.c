@@ -131,6 +131,11 @@ uint32_t subpool_get(subpool *self, uint32_t length, claim by) {
     return give_out(step, self, length);
 }
 
+void subpool_expect(subpool *self, uint32_t length, task *user) {
+    assert(!self->some_block);
+    add_stretch(user->step, self, length, (claim){user, false});
+}
+
 static free_result check_area(const job_step *step, const subpool *self, uint32_t address,
                               uint32_t end) {
     while (address < end) {
@@ -180,8 +185,15 @@ free_result subpool_free(job_step *step, subpool *self, uint32_t address, uint32
 }
 
 void subpool_empty(job_step *step, subpool *self) {
-    while (self->some_block)
-        release_block(step, self, self->some_block);
+    uint32_t count = 0;
+    for (uint32_t index = self->some_block; index && step->blocks[index].pool; count++) {
+        step->blocks[index].pool = NULL;
+        region_give(step->system, &step->region, index, 1);
+        index = step->blocks[index].next;
+    }
+    if (self->account)
+        self->account->blocks -= count;
+    self->some_block = 0;
     self->next = self->end = self->free_bytes = 0;
 }
 

@@ -109,6 +109,7 @@ typedef struct {
     uint64_t cpu_limit_ns;        // For the task with its subtasks (S322); 0 for none.
     uint64_t wait_limit_ns;       // For the sum of its waits, or of a subtask's (S522); 0 for none.
     uint32_t storage_limit_bytes; // For the task with its subtasks (S80A); 0 for none.
+    uint32_t first_area_bytes;    // Of an area that the caller will get for it at once, or 0.
     // Above 0, the task is a transaction: it has a subpool 0 of its own, and it can be restarted.
     // Of the transactions in a deadlock, the one with the highest number gives way.
     uint64_t arrival_number;

@@ -108,6 +108,8 @@ task *task_attach(job_step *step, const attach_options *options) {
     found_family(self, options);
     self->priority = self->limit_priority = options->priority;
     self->pool_zero = options->arrival_number ? subpool_new(self) : share_pool(&step->pool_zero);
+    if (options->arrival_number)
+        subpool_expect(self->pool_zero, SAVE_AREA_BYTES + options->first_area_bytes, self);
     self->save_area = options->arrival_number ? task_getmain(self, SAVE_AREA_BYTES)
                                               : work_area_get(self, SAVE_AREA_BYTES);
     if (!self->save_area) {
@@ -161,25 +163,34 @@ char *task_name(const task *self, char text[NAME_BYTES + 1]) {
     return name_text(self->name, text);
 }
 
-const uint8_t *task_fetchable(const task *self, uint32_t address, uint32_t length) {
-    const supervisor *system = self->system;
-    address &= ADDRESS_MASK;
+static bool may_fetch_block(const task *self, uint32_t block) {
+    uint8_t holder = self->system->block_holder[block];
+    return holder == 0 || holder == self->cpu.key;
+}
+
+__attribute__((noinline)) static bool may_fetch_range(const task *self, uint32_t address,
+                                                      uint32_t length) {
     if (length > STORAGE_BYTES - address)
-        return NULL;
+        return false;
     uint32_t end = length ? blocks_for(address + length) : 0;
     for (uint32_t block = address / BLOCK_BYTES; block < end; block++)
-        if (system->block_holder[block] != 0 && system->block_holder[block] != self->cpu.key)
-            return NULL;
-    return system->bytes + address;
+        if (!may_fetch_block(self, block))
+            return false;
+    return true;
+}
+
+const uint8_t *task_fetchable(const task *self, uint32_t address, uint32_t length) {
+    address &= ADDRESS_MASK;
+    bool is_in_one_block = length <= BLOCK_BYTES - address % BLOCK_BYTES;
+    return (is_in_one_block && may_fetch_block(self, address / BLOCK_BYTES)) ||
+                   may_fetch_range(self, address, length)
+               ? self->system->bytes + address
+               : NULL;
 }
 
 uint8_t *task_storable(task *self, uint32_t address, uint32_t length) {
-    storage *main_storage = self->system->storage;
-    address &= ADDRESS_MASK;
-    if (length > STORAGE_BYTES - address ||
-        (length && !storage_may_store(main_storage, address, length, self->cpu.key)))
-        return NULL;
-    return storage_modify(main_storage, address, length);
+    return storage_modify_in_key(self->system->storage, address & ADDRESS_MASK, length,
+                                 self->cpu.key);
 }
 
 bool task_fetch_word(const task *self, uint32_t address, uint32_t *word) {

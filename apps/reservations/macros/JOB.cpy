@@ -42,7 +42,7 @@ READ_DAY ROUTINE
          ENDROUT
 *
 * Marks the start of a unit of work. After a conflict with an agent,
-* the program goes on from here again, with only R7 and R10 to R13 set.
+* the program goes on from here again, with only R9 to R13 set.
 BEGIN_UNIT ROUTINE LEAF
          ST    R14,CX_ENTRY
          MVI   CX_FLAGS,0

@@ -3,9 +3,9 @@
          YREGS
 *        R0-R3, R14, R15        Any shared routine may change these
 *        R4-R6                  The module's own
-OUT              EQU   7        The next place in CX_LINE
+CURSOR           EQU   7        The next character of the message
 THIS             EQU   8        An item of the booking
-CURSOR           EQU   9        The next character of the message
+OUT              EQU   9        The next place in CX_LINE
 TX               EQU   10       The transaction block
 WORK             EQU   11       The terminal's work area
 BASE             EQU   12
