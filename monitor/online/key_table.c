@@ -59,9 +59,21 @@ key_node *key_table_find(const key_table *self, byte_span key, uint64_t hash) {
     return node;
 }
 
+// After one large transaction, every later search would otherwise miss the cache.
+static void shrink_if_sparse(key_table *self) {
+    if (self->bucket_count > FIRST_BUCKET_COUNT &&
+        self->most_nodes * BUCKETS_PER_NODE * 4 <= self->bucket_count)
+        resize(self, self->bucket_count / 2);
+    self->additions = self->most_nodes = 0;
+}
+
 void key_table_add(key_table *self, key_node *node) {
-    if (++self->node_count * BUCKETS_PER_NODE > self->bucket_count)
+    if (++self->node_count > self->most_nodes)
+        self->most_nodes = self->node_count;
+    if (self->node_count * BUCKETS_PER_NODE > self->bucket_count)
         resize(self, 2 * self->bucket_count);
+    else if (++self->additions >= self->bucket_count)
+        shrink_if_sparse(self);
     link_node(self, node);
 }
 

@@ -1,5 +1,5 @@
 // A hash table of nodes that their owners embed, each found by a key of bytes. It allocates only to
-// grow, and its hash is seeded, since clients choose the keys.
+// change size, and its hash is seeded, since clients choose the keys.
 #pragma once
 
 #include "emu360/base/bytes.h"
@@ -13,6 +13,7 @@ typedef struct key_node {
 typedef struct {
     key_node **buckets;
     size_t bucket_count, node_count;
+    size_t additions, most_nodes; // Since it last considered shrinking.
     uint64_t seed;
 } key_table;
 
