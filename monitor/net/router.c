@@ -5,6 +5,7 @@
 #include "monitor/net/authenticator.h"
 #include "monitor/net/flood_guard.h"
 #include "monitor/net/unread_replies.h"
+#include "monitor/store/pages.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
@@ -163,6 +164,10 @@ static bool receive_message(router *self, router_message *message) {
                                 .frame = {zmq_msg_data(&self->frame), zmq_msg_size(&self->frame)},
                                 .peer = peer_of(self->route),
                                 .well_formed = envelope_frames == frame_count};
+    // Another core has just written the peer's next message, most likely right behind this one.
+    const uint8_t *behind = message->frame.data + message->frame.length;
+    prefetch_line(behind + CACHE_LINE_BYTES);
+    prefetch_line(behind + 2 * CACHE_LINE_BYTES);
     return true;
 }
 

@@ -28,8 +28,7 @@ static transaction *transaction_new(online *region) {
     if (self) {
         region->spares = self->next;
         region->spare_count--;
-        if (region->spares)
-            transaction_prefetch(region->spares);
+        transaction_prefetch(self, region->spares);
         return self;
     }
     self = allocate(sizeof *self);

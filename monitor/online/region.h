@@ -186,9 +186,15 @@ static inline transaction *queue_take(transaction_queue *self) {
 }
 
 // Under load a few hundred are in use by turns, which the processor's nearest caches cannot hold.
-static inline void transaction_prefetch(const transaction *self) {
-    for (size_t offset = 0; offset < sizeof *self; offset += CACHE_LINE_BYTES)
-        prefetch_line((const char *)self + offset);
+// This asks for the buffers of the one in hand, and for the next, which may be NULL.
+static inline void transaction_prefetch(const transaction *self, const transaction *next) {
+    prefetch_line(self->input.data);
+    prefetch_line(self->route.data);
+    prefetch_line(self->reply.data);
+    if (self->input.capacity > CACHE_LINE_BYTES)
+        prefetch_line(self->input.data + CACHE_LINE_BYTES);
+    for (size_t offset = 0; next && offset < sizeof *next; offset += CACHE_LINE_BYTES)
+        prefetch_line((const char *)next + offset);
 }
 
 static inline bool has_terminal(const transaction *self) {

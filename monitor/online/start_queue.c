@@ -90,12 +90,9 @@ static void prefetch_terminals(online *self, const transaction *next) {
     store_file file = catalog_terminal_file(self->options.app);
     store_hint hints[LOOK_AHEAD_TASKS];
     size_t count = 0;
-    for (; next && count < LOOK_AHEAD_TASKS; next = next->next, count++) {
+    for (; next && count < LOOK_AHEAD_TASKS; next = next->next, count++)
         if (!store_hint_at(master, file, next->terminal.key, &hints[count]))
             return;
-        __builtin_prefetch(next->input.data);
-        __builtin_prefetch(next->route.data);
-    }
     store_prefetch(master, hints, count);
 }
 
@@ -113,8 +110,7 @@ transaction *take_startable(online *self) {
             prefetch_terminals(self, peer->startable.first);
         transaction *taken = queue_take(&peer->startable);
         peer->startable_count--;
-        if (peer->startable.first)
-            transaction_prefetch(peer->startable.first);
+        transaction_prefetch(taken, peer->startable.first);
         if (!peer->startable.first || run_is_over(self)) {
             end_turn(self);
             await_turn(self, peer);

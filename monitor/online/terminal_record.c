@@ -12,7 +12,8 @@ static size_t length_less_zeros(byte_span area) {
     static const uint8_t zeros[64];
     size_t length = area.length;
     // Most often it is all zeros, which one overlapping comparison shows.
-    if (!length || (!area.data[0] && memcmp(area.data, area.data + 1, length - 1) == 0))
+    if (length >= sizeof zeros && memcmp(area.data, zeros, sizeof zeros) == 0 &&
+        memcmp(area.data, area.data + sizeof zeros, length - sizeof zeros) == 0)
         return 0;
     while (length >= sizeof zeros &&
            memcmp(area.data + length - sizeof zeros, zeros, sizeof zeros) == 0)

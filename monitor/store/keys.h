@@ -10,17 +10,28 @@ enum {
     SLOT_LIMIT = STORE_FILE_LIMIT
 };
 
-// Keys are short, so this beats a call to memcmp.
+// Keys are short, so this beats a call to memcmp. The last piece may overlap the one before it.
 static inline int key_compare(byte_span left, byte_span right) {
-    size_t shared = left.length < right.length ? left.length : right.length, at = 0;
-    for (; at + 8 <= shared; at += 8)
-        if (load_be64(left.data + at) != load_be64(right.data + at))
-            return load_be64(left.data + at) < load_be64(right.data + at) ? -1 : 1;
-    if (at + 4 <= shared && load_be32(left.data + at) == load_be32(right.data + at))
-        at += 4;
-    for (; at < shared; at++)
-        if (left.data[at] != right.data[at])
-            return left.data[at] - right.data[at];
+    size_t shared = left.length < right.length ? left.length : right.length;
+    uint64_t ours = 0, theirs = 0;
+    if (shared >= 8) {
+        size_t at = 0;
+        while (at + 8 < shared && load_be64(left.data + at) == load_be64(right.data + at))
+            at += 8;
+        at = at + 8 < shared ? at : shared - 8;
+        ours = load_be64(left.data + at);
+        theirs = load_be64(right.data + at);
+    } else if (shared >= 4) {
+        ours = (uint64_t)load_be32(left.data) << 32 | load_be32(left.data + shared - 4);
+        theirs = (uint64_t)load_be32(right.data) << 32 | load_be32(right.data + shared - 4);
+    } else {
+        for (size_t at = 0; at < shared; at++) {
+            ours = ours << 8 | left.data[at];
+            theirs = theirs << 8 | right.data[at];
+        }
+    }
+    if (ours != theirs)
+        return ours < theirs ? -1 : 1;
     return (left.length > right.length) - (left.length < right.length);
 }
 

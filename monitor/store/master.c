@@ -169,12 +169,19 @@ static int decode_catalog(master *self, byte_span record) {
     return 0;
 }
 
+// The same order as LMDB's own, and quicker.
+static int compare_keys(const MDB_val *left, const MDB_val *right) {
+    return key_compare(as_span(*left), as_span(*right));
+}
+
 static int open_databases(master *self, MDB_txn *transaction, size_t first_slot, unsigned flags) {
     int error = 0;
     for (size_t slot = first_slot; !error && slot < self->file_count; slot++) {
         char name[sizeof "file:" + STORE_NAME_LIMIT_BYTES];
         snprintf(name, sizeof name, "file:%s", self->files[slot].name);
         error = mdb_dbi_open(transaction, name, flags, &self->files[slot].database);
+        if (!error)
+            error = mdb_set_compare(transaction, self->files[slot].database, compare_keys);
     }
     return error;
 }

@@ -163,16 +163,13 @@ static cpu_stop run_one_traced(supervisor *self, task *running) {
     return stop;
 }
 
-static void serve_stop(supervisor *self, task *running, cpu_stop stop) {
+__attribute__((noinline)) static void serve_other_stop(supervisor *self, task *running,
+                                                       cpu_stop stop) {
     running->instruction_length = stop.reason == STOP_BUDGET ? 0 : stop.instruction_length;
     if (stop.reason == STOP_BUDGET)
         return;
     charge(self, SVC_INSTRUCTIONS);
-    if (stop.reason == STOP_SVC) {
-        const svc_entry *service = &self->services[stop.code];
-        charge(self, service->instructions);
-        service->handler(running, service->context);
-    } else if (stop.reason == STOP_PROGRAM_CHECK) {
+    if (stop.reason == STOP_PROGRAM_CHECK) {
         program_check_occurred(running, stop);
     } else if (running->step->options.assist) {
         running->step->options.assist(running, &stop);
@@ -180,6 +177,17 @@ static void serve_stop(supervisor *self, task *running, cpu_stop stop) {
         stop.code = CHECK_OPERATION;
         program_check_occurred(running, stop);
     }
+}
+
+static void serve_stop(supervisor *self, task *running, cpu_stop stop) {
+    if (stop.reason != STOP_SVC) {
+        serve_other_stop(self, running, stop);
+        return;
+    }
+    const svc_entry *service = &self->services[stop.code];
+    running->instruction_length = stop.instruction_length;
+    charge(self, SVC_INSTRUCTIONS + service->instructions);
+    service->handler(running, service->context);
 }
 
 static bool may_go_on(const supervisor *self, const task *running) {
