@@ -182,11 +182,6 @@ static bool keys_match(const storage *self, uint32_t address, uint32_t length, u
     return true;
 }
 
-bool storage_may_store(const storage *self, uint32_t address, uint32_t length, uint8_t key) {
-    assert(is_within_storage(address, length));
-    return keys_match(self, address, length, key);
-}
-
 uint8_t *storage_modify_in_key(storage *self, uint32_t address, uint32_t length, uint8_t key) {
     assert(address < STORAGE_BYTES);
     if (length > STORAGE_BYTES - address)

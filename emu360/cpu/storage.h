@@ -27,6 +27,5 @@ uint8_t *storage_modify(storage *self, uint32_t address, uint32_t length);
 // The range must consist of whole blocks.
 void storage_set_key(storage *self, uint32_t address, uint32_t length, uint8_t key);
 uint8_t storage_key(const storage *self, uint32_t address);
-bool storage_may_store(const storage *self, uint32_t address, uint32_t length, uint8_t key);
 // storage_modify, or NULL if the key may not store in the range or the range passes the top.
 uint8_t *storage_modify_in_key(storage *self, uint32_t address, uint32_t length, uint8_t key);

@@ -97,7 +97,8 @@ code_cache *code_cache_new(storage *main_storage, engine_options options) {
     madvise(notes, notes_bytes, MADV_NOHUGEPAGE);
     code_cache *self = allocate(sizeof *self);
     self->context.main_storage = main_storage;
-    self->context.guest = (guest_code){storage_bytes(main_storage), notes, options.strict_360, main_storage};
+    self->context.guest =
+        (guest_code){storage_bytes(main_storage), notes, options.strict_360, main_storage};
     self->context.routines = gateway_write(&memory.code, storage_bytes(main_storage));
     self->context.memory = memory;
     self->gateway_bytes = memory.code.used;

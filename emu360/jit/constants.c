@@ -1,6 +1,6 @@
-// Literals that become immediate operands. Their bytes are marked like those of instructions, so any
-// choice here is correct. It pays only where stores are rare: beside the code, in a block that the
-// program's key cannot store into, as in a reenterable module.
+// Literals that become immediate operands. Their bytes are marked like those of instructions, so
+// any choice here is correct. It pays only where stores are rare: beside the code, in a block that
+// the program's key cannot store into, as in a reenterable module.
 #include "emu360/jit/region.h"
 
 enum {

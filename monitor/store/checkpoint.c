@@ -152,9 +152,10 @@ static int write_step(void *context, MDB_txn *transaction) {
     return master_put_catalog(&self->outcome, transaction);
 }
 
-bool checkpoint_step(checkpoint *self, size_t step_bytes, bool *lacked_space, failure *why) {
+bool checkpoint_step(checkpoint *self, const step_plan *plan, bool *lacked_space, failure *why) {
     assert(!self->complete);
-    self->step_bytes = step_bytes ? step_bytes : 1;
+    self->step_bytes = plan->bytes ? plan->bytes : 1;
+    self->manners.is_suspended = plan->is_urgent;
     size_t slot = self->slot, next_item = self->next_item, written_count = self->written_count;
     int error = master_try_update(&self->outcome, write_step, self);
     *lacked_space = is_lack_of_space(error);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "monitor/store/master.h"
+#include "monitor/store/step_pace.h"
 #include "monitor/store/table.h"
 
 typedef struct checkpoint checkpoint;
@@ -15,10 +16,10 @@ void checkpoint_destroy(checkpoint *self);
 // The table must not change until the checkpoint is complete.
 void checkpoint_begin(checkpoint *self, const master *target, const table *changes);
 
-// Commits about `step_bytes` of pages. Any thread may call it; it changes nothing in `target`.
+// Commits about the planned bytes of pages. Any thread may call it; it changes nothing in `target`.
 // After a failure with `lacked_space` the step can be made again; it then writes all its pages
 // anew.
-bool checkpoint_step(checkpoint *self, size_t step_bytes, bool *lacked_space, failure *why);
+bool checkpoint_step(checkpoint *self, const step_plan *plan, bool *lacked_space, failure *why);
 double checkpoint_progress(const checkpoint *self); // From 0 to 1.
 bool checkpoint_is_complete(const checkpoint *self);
 // Brings the catalog in memory up to date with a complete checkpoint.

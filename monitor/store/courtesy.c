@@ -12,7 +12,7 @@ uint64_t courtesy_next_ns(uint64_t offered_ns, uint64_t now_ns) {
 void courtesy_offer(courtesy *self) {
     uint64_t now_ns = monotonic_ns();
     self->items = 0;
-    if (now_ns < self->next_ns)
+    if (self->is_suspended || now_ns < self->next_ns)
         return;
     sched_yield();
     self->next_ns = courtesy_next_ns(now_ns, monotonic_ns());

@@ -3,6 +3,7 @@
 // it. A low priority does not prevent that, and SCHED_IDLE could starve the work for good.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,6 +14,7 @@ enum {
 };
 
 typedef struct {
+    bool is_suspended;
     size_t items;
     uint64_t next_ns;
 } courtesy; // A zeroed struct is ready for use.

@@ -217,8 +217,7 @@ static void write_checkpoint_step(void *context) {
     if (self->step.pause_ns && job->thread.has_thread)
         usleep((useconds_t)(self->step.pause_ns / NS_PER_US));
     uint64_t start_ns = monotonic_ns();
-    job->succeeded =
-        checkpoint_step(self->progress, self->step.bytes, &job->lacked_space, &job->why);
+    job->succeeded = checkpoint_step(self->progress, &self->step, &job->lacked_space, &job->why);
     self->last_step_ns = monotonic_ns() - start_ns;
 }
 

@@ -244,9 +244,11 @@ static master *open_environment(disk *device, char *path, unsigned flags, failur
     master *self = allocate(sizeof *self);
     self->device = device;
     self->path = path;
-    // The map only reserves addresses, but a limit on those, or valgrind, may call for a smaller one.
+    // The map only reserves addresses, but a limit on those, or valgrind, may call for a smaller
+    // one.
     int error = ENOMEM;
-    for (size_t bytes = MAP_LIMIT_BYTES; (error == ENOMEM || error == EINVAL) && bytes >= MAP_LEAST_BYTES; bytes /= 2)
+    for (size_t bytes = MAP_LIMIT_BYTES;
+         (error == ENOMEM || error == EINVAL) && bytes >= MAP_LEAST_BYTES; bytes /= 2)
         error = open_with_map(self, flags, bytes);
     if (!error)
         return self;

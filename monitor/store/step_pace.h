@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     uint64_t pause_ns; // Before it.
     size_t bytes;
+    bool is_urgent; // It is so far behind that it offers its core to nobody.
 } step_plan;
 
 step_plan step_plan_for(const checkpoint_standing *standing);

@@ -100,7 +100,8 @@ int store_event_descriptor(const store *self);
 // Takes in finished syncs and checkpoints and starts due ones. It makes no system call when there
 // is nothing to do. Call it after every flush and wake-up.
 void store_poll(store *self);
-// Whether store_poll is sure to make more durable. It costs next to nothing.
+// Whether a sync has ended that store_poll would take in. It costs next to nothing, and may miss
+// one.
 bool store_sync_has_ended(const store *self);
 store_position store_durable(const store *self); // As of the last store_poll.
 

@@ -279,8 +279,8 @@ void table_apply(table *self, file_slot slot, const store_change *change) {
         memmove(changed->value, change->value.data, length);
 }
 
-static void sort_arrivals(const table *self, const table_file *file, size_t first,
-                          sort_item *items, courtesy *manners) {
+static void sort_arrivals(const table *self, const table_file *file, size_t first, sort_item *items,
+                          courtesy *manners) {
     size_t count = file->count - first;
     for (size_t at = 0; at < count; at++)
         items[at] = (sort_item){.target = address_of(self, file->arrivals[first + at])};

@@ -1,7 +1,9 @@
 #include "emu360/base/text.h"
 #include "emu360/base/ebcdic.h"
+#include "emu360/base/memory.h"
 
 #include <criterion/criterion.h>
+#include <stdlib.h>
 
 #define SPAN(literal) ((byte_span){(const uint8_t *)(literal), sizeof(literal) - 1})
 
@@ -50,4 +52,29 @@ Test(ebcdic, round_trip_and_first_foreign_character) {
     cr_assert_str_eq(buffer_text(&back), "A1§ñ");
     buffer_free(&ebcdic);
     buffer_free(&back);
+}
+
+// Both functions take eight bytes at a time where they can.
+Test(ebcdic, an_unusual_character_is_seen_at_every_place_in_a_text) {
+    for (size_t length = 2; length <= 30; length++) {
+        for (size_t place = 0; place + 2 <= length; place++) {
+            uint8_t *text = memset(allocate(length), 'A', length);
+            byte_span whole = {text, length};
+            buffer ebcdic = {0};
+            text[place] = 0xC2;
+            text[place + 1] = 0xA7;
+            cr_assert(utf8_is_valid(whole));
+            cr_assert_eq(ebcdic_from_utf8(&ebcdic, whole), length);
+            cr_assert_eq(ebcdic.length, length - 1);
+            for (size_t at = 0; at < ebcdic.length; at++)
+                cr_assert_eq(ebcdic.data[at], at == place ? 0xB5 : 0xC1);
+            text[place] = 'A';
+            ebcdic.length = 0;
+            cr_assert_not(utf8_is_valid(whole));
+            cr_assert_eq(ebcdic_from_utf8(&ebcdic, whole), place + 1);
+            cr_assert_eq(ebcdic.length, place + 1);
+            buffer_free(&ebcdic);
+            free(text);
+        }
+    }
 }

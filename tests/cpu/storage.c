@@ -9,9 +9,9 @@ Test(storage, starts_as_zeros_in_key_0_and_is_mirrored) {
     storage *memory = storage_new();
     cr_expect_eq(storage_bytes(memory)[STORAGE_BYTES - 1], 0);
     cr_expect_eq(storage_key(memory, STORAGE_BYTES - 1), 0);
-    cr_expect(storage_may_store(memory, 0, STORAGE_BYTES, 0));
-    cr_expect(storage_may_store(memory, STORAGE_BYTES, 0, 8));
-    cr_expect_not(storage_may_store(memory, 0, 1, 8));
+    cr_expect(storage_modify_in_key(memory, 0, STORAGE_BYTES, 0));
+    cr_expect(storage_modify_in_key(memory, STORAGE_BYTES - 1, 0, 8));
+    cr_expect_not(storage_modify_in_key(memory, 0, 1, 8));
     *storage_modify(memory, 5, 1) = 0x5C;
     cr_expect_eq(storage_bytes(memory)[STORAGE_BYTES + 5], 0x5C);
     storage_destroy(memory);
@@ -66,12 +66,14 @@ static void try_store(model *self, uint32_t offset, uint32_t length, uint8_t key
     memset(self->is_reported, false, sizeof self->is_reported);
     if (key == 0 && !wraps)
         storage_modify(self->memory, address, length);
+    else if (!wraps && offset % 3 == 0)
+        cr_assert_eq(storage_modify_in_key(self->memory, address, length, key) != NULL, is_allowed);
     else if (length <= 256)
         cr_assert_eq(storage_begin_store(self->memory, address, length, key), is_allowed);
     else
         cr_assert_eq(storage_admit_store(self->memory, address, length, key), is_allowed);
-    if (!wraps)
-        cr_assert_eq(storage_may_store(self->memory, address, length, key), is_allowed);
+    if (wraps)
+        cr_assert_null(storage_modify_in_key(self->memory, address, length, key));
     bool hits_code = is_allowed && memchr(self->is_code + offset, true, length);
     cr_assert_eq(memchr(self->is_reported, true, MODEL_BYTES) != NULL, hits_code);
     if (!is_allowed)
@@ -80,7 +82,7 @@ static void try_store(model *self, uint32_t offset, uint32_t length, uint8_t key
         if (self->is_code[i] && !self->is_reported[i])
             cr_assert_fail("a store into code at %X went unreported", address_of(i));
     memset(self->is_code + offset, false, length);
-    if (key && !wraps && length <= 256)
+    if (key && !wraps && length <= 256 && offset % 3)
         cr_assert(storage_is_plain(self->memory, address, length, key));
 }
 

@@ -103,6 +103,64 @@ Test(directed, a_patched_address_is_obeyed_without_translating_again) {
     twins_close(&machines);
 }
 
+Test(directed, literals_in_protected_storage_give_the_interpreters_results) {
+    static const char *const operations[] = {"L", "LH", "A", "AH", "AL", "S", "SH", "SL", "N",
+                                             "O", "X",  "C", "CH", "CL", "M", "MH", "D"};
+    static const uint32_t values[] = {0, 1, 0x7F0000, 0xFF80007F, 0x7FFFFFFF, 1U << 31, ~0U};
+    machines = twins_open((engine_options){.eager = true});
+    twins_set_key(&machines, CODE_AREA, AREA_BYTES, 0);
+    for (size_t row = 0; row < 2 * COUNT_OF(operations) * COUNT_OF(values); row++) {
+        unsigned number = row % 2 ? 2 : 8; // One has a host register.
+        char source[160];
+        snprintf(source, sizeof source,
+                 " %s %u,WORD\n BC 10,ON\n LA 5,1(,5)\nON SVC 0\n DS 0F\nWORD DC X'%08X'\n",
+                 operations[row / 2 / COUNT_OF(values)], number,
+                 values[row / 2 % COUNT_OF(values)]);
+        load(source);
+        for (size_t at = 0; at < COUNT_OF(values) * COUNT_OF(values); at++) {
+            machines.cpu.address = CODE_AREA;
+            machines.cpu.gpr[number] = values[at % COUNT_OF(values)];
+            machines.cpu.gpr[number + 1] = values[at / COUNT_OF(values)];
+            twins_run(&machines, PLENTY);
+        }
+    }
+    engine_statistics counts = engine_get_statistics(machines.jit);
+    cr_expect_lt(3 * counts.interpreted_instructions, counts.translated_instructions);
+    twins_close(&machines);
+}
+
+Test(directed, a_literal_that_changes_is_read_anew) {
+    start(" B GO\nWORD DC F'5'\nGO L 2,WORD\n SVC 0\n LA 3,1(,2)\n ST 3,WORD\n B GO\n");
+    twins_set_key(&machines, CODE_AREA, AREA_BYTES, 0);
+    uint64_t translations = run_to_svc().translations;
+    twins_write(&machines, CODE_AREA + 7, "\x06", 1);
+    machines.cpu.address = CODE_AREA;
+    cr_expect_eq(run_to_svc().translations, translations + 1);
+    cr_expect_eq(machines.cpu.gpr[2], 6);
+    machines.cpu.key = 0;
+    for (uint32_t expected = 7; expected < 100; expected++) {
+        run_to_svc();
+        cr_assert_eq(machines.cpu.gpr[2], expected);
+        machines.cpu.address = CODE_AREA;
+        machines.cpu.key = TASK_KEY;
+        translations = run_to_svc().translations;
+        cr_assert_eq(machines.cpu.gpr[2], expected);
+        machines.cpu.key = 0;
+    }
+    cr_expect_leq(translations, 8);
+    twins_close(&machines);
+}
+
+Test(directed, a_base_register_may_come_with_another_top_byte) {
+    start(" B ON\nON SVC 0\n");
+    for (uint32_t top = 0; top < 256; top += 64) {
+        machines.cpu.address = CODE_AREA;
+        machines.cpu.gpr[12] = top << 24 | CODE_AREA;
+        cr_expect_eq(run_to_svc().translations, 1);
+    }
+    twins_close(&machines);
+}
+
 Test(directed, a_called_operation_may_replace_the_next_instruction) {
     start(" MVI 0(13),0\n LA 1,3\n EX 1,MOVE\nNEXT LA 2,1\n SVC 0\n"
           "MOVE MVC NEXT(0),OTHER\nOTHER LA 2,7\n");

@@ -2,6 +2,7 @@
 #include "tests/online/rig.h"
 
 #include "monitor/online/gathering.h"
+#include "monitor/online/key_table.h"
 #include "monitor/online/look_ahead.h"
 
 #include <stdio.h>
@@ -86,6 +87,28 @@ Test(batching, transactions_that_step_aside_can_still_wait_and_fail) {
     self->replies_taken = self->reply_count;
     cr_assert_str_eq(rig_do(self, "Rabc----"), "0abc0020");
     rig_stop(self);
+}
+
+Test(batching, a_table_of_keys_shrinks_once_its_crowd_has_gone) {
+    static key_node nodes[1000];
+    key_table table;
+    key_table_init(&table);
+    size_t first_count = table.bucket_count;
+    for (key_node *node = nodes; node < nodes + COUNT_OF(nodes); node++) {
+        node->key = (byte_span){(const uint8_t *)&node->key, sizeof node->key};
+        node->hash = key_table_hash(&table, node->key);
+        key_table_add(&table, node);
+    }
+    cr_assert_lt(COUNT_OF(nodes), table.bucket_count);
+    for (size_t at = 1; at < COUNT_OF(nodes); at++)
+        key_table_remove(&table, &nodes[at]);
+    for (int round = 0; round < 20000; round++) {
+        key_table_add(&table, &nodes[1]);
+        key_table_remove(&table, &nodes[1]);
+    }
+    cr_assert_eq(table.bucket_count, first_count);
+    cr_assert_eq(key_table_find(&table, nodes->key, nodes->hash), nodes);
+    key_table_free(&table);
 }
 
 Test(gathering, a_few_commits_wait_only_for_the_sync_under_way) {

@@ -4,6 +4,7 @@
 #include "emu360/base/clock.h"
 #include "monitor/store/step_pace.h"
 #include "monitor/store/table.h"
+#include "tests/support/process.h"
 
 #include <criterion/criterion.h>
 #include <poll.h>
@@ -25,6 +26,34 @@ Test(background, a_checkpoint_lingers_only_while_it_is_ahead_of_the_commits) {
     cr_assert_eq(plan(0.5, 0.1, false, 2).pause_ns, 0);
     cr_assert_eq(plan(0.99, 0.95, true, 2).pause_ns, 0);
     cr_assert_eq(plan(0.5, 0.1, true, 5000).pause_ns, 50 * NS_PER_MS);
+}
+
+Test(background, a_checkpoint_that_is_far_behind_keeps_its_core) {
+    cr_assert(!plan(0.5, 0.5, true, 2).is_urgent);
+    cr_assert(plan(0.5, 0.6, true, 2).is_urgent);
+    cr_assert(plan(0.99, 0.85, true, 2).is_urgent);
+}
+
+Test(background, courtesy_leaves_the_work_a_share_of_a_busy_core) {
+    uint64_t slice_ns = 4 * NS_PER_MS;
+    cr_assert_eq(courtesy_next_ns(0, 1000), 1000 + COURTESY_GAP_US * NS_PER_US);
+    cr_assert_eq(courtesy_next_ns(0, slice_ns), slice_ns + NS_PER_MS);
+}
+
+Test(background, the_end_of_a_sync_shows_until_it_is_taken_in) {
+    store *subject = open_store(scratch_path("data"), 0);
+    put_text(subject, 0, "key", "value");
+    cr_assert(!store_sync_has_ended(subject));
+    store_flush(subject);
+    for (int waited_ms = 0; !store_sync_has_ended(subject); waited_ms++) {
+        cr_assert_lt(waited_ms, 20000);
+        poll(NULL, 0, 1);
+    }
+    cr_assert_lt(store_durable(subject), store_committed(subject));
+    store_poll(subject);
+    cr_assert_eq(store_durable(subject), store_committed(subject));
+    cr_assert(!store_sync_has_ended(subject));
+    close_store(subject);
 }
 
 static void grow_to(chunk_pool *pool, doorbell *bell, size_t bytes) {
