@@ -11,12 +11,14 @@ static void begin(gathering *self, uint64_t under_way, uint64_t now_ns) {
 }
 
 bool gathering_ends(gathering *self, store_position committed, store_position durable,
-                    bool has_backlog, uint64_t now_ns) {
+                    backlog_state backlog, uint64_t now_ns) {
     if (durable < self->last)
         return false;
     if (self->is_syncing)
         begin(self, committed - self->first, now_ns);
-    uint64_t wanted = has_backlog ? GATHERING_FULL_COMMITS : self->expected_commits;
+    uint64_t wanted = backlog == NO_BACKLOG             ? self->expected_commits
+                      : backlog == BACKLOG_BETWEEN_RUNS ? GATHERING_FULL_COMMITS
+                                                        : UINT64_MAX;
     if (committed == durable || (committed - durable < wanted && now_ns < self->until_ns))
         return false;
     *self = (gathering){.first = durable, .last = committed, .is_syncing = true};

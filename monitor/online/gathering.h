@@ -2,6 +2,7 @@
 // about, a group waits a moment for as many commits as were under way at the end of the last one.
 // Clients that wait for their replies soon make up that number, and a few never wait at all. While
 // requests are queued the dispatcher has work anyway, and a group waits until it is full.
+// It then ends between two connections, so that each one's replies leave in one write.
 #pragma once
 
 #include "monitor/store/store.h"
@@ -9,9 +10,15 @@
 enum {
     GATHERING_LEAST_COMMITS = 24, // Fewer under way, and a sync starts at once.
     GATHERING_MOST_COMMITS = 64,
-    GATHERING_FULL_COMMITS = 192,
+    GATHERING_FULL_COMMITS = 176,
     GATHERING_LIMIT_US = 700,
 };
+
+typedef enum {
+    NO_BACKLOG,
+    BACKLOG_BETWEEN_RUNS,
+    BACKLOG_WITHIN_RUN, // Of one connection's starts.
+} backlog_state;
 
 // A zeroed struct is ready for use.
 typedef struct {
@@ -22,8 +29,8 @@ typedef struct {
 
 // True if the caller is to flush now. Call it after each store_poll.
 bool gathering_ends(gathering *self, store_position committed, store_position durable,
-                    bool has_backlog, uint64_t now_ns);
-// Whether it would say so, backlog or not.
+                    backlog_state backlog, uint64_t now_ns);
+// Whether it would say so between runs.
 bool gathering_is_full(const gathering *self, store_position committed);
 // When to ask again at the latest, unless a sync ends first.
 uint64_t gathering_deadline_ns(const gathering *self, store_position committed,

@@ -169,19 +169,28 @@ static bool may_start(const online *self) {
            store_has_room(self->options.master) && (!self->is_shared || sharing_has_room(self));
 }
 
-// Replies that are durable leave at once: their clients can then send more before the queue is dry.
-static bool journal_needs_attention(const online *self) {
-    const store *master = self->options.master;
-    return !self->is_shared && (store_sync_has_ended(master) ||
-                                gathering_is_full(&self->group, store_committed(master)));
+static backlog_state backlog_of(const online *self) {
+    return !may_start(self)   ? NO_BACKLOG
+           : self->run.starts ? BACKLOG_WITHIN_RUN
+                              : BACKLOG_BETWEEN_RUNS;
 }
 
+// Those that have stepped aside will have committed by the end of the turn.
+static bool fills_group(const online *self) {
+    return !self->is_shared && !self->run.starts &&
+           gathering_is_full(&self->group,
+                             store_committed(self->options.master) + self->aside.count);
+}
+
+// Replies that are durable leave at once: their clients can then send more before the queue is dry.
 static bool turn_is_over(const online *self, unsigned started) {
     time_source *time = self->options.time;
-    if (!started || started % STARTS_BETWEEN_CLOCKS)
+    if (!started)
         return false;
-    return started == STARTS_PER_TURN || journal_needs_attention(self) ||
-           time->monotonic_ns(time) - self->now_ns > LONGEST_TURN_MS * NS_PER_MS;
+    return fills_group(self) ||
+           (started % STARTS_BETWEEN_CLOCKS == 0 &&
+            (started == STARTS_PER_TURN || store_sync_has_ended(self->options.master) ||
+             time->monotonic_ns(time) - self->now_ns > LONGEST_TURN_MS * NS_PER_MS));
 }
 
 // Each task is dispatched as soon as it is attached, so that the next one reuses its storage while
@@ -258,7 +267,7 @@ static void sync_commits(online *self) {
     } else {
         store_poll(master);
         if (!gathering_ends(&self->group, store_committed(master), store_durable(master),
-                            may_start(self), self->now_ns))
+                            backlog_of(self), self->now_ns))
             return;
     }
     store_flush(master);

@@ -113,47 +113,48 @@ Test(batching, a_table_of_keys_shrinks_once_its_crowd_has_gone) {
 
 Test(gathering, a_few_commits_wait_only_for_the_sync_under_way) {
     gathering group = {0};
-    cr_assert(!gathering_ends(&group, 0, 0, false, 1));
-    cr_assert(gathering_ends(&group, 20, 0, false, 1));
-    cr_assert(!gathering_ends(&group, 23, 0, false, 2));
+    cr_assert(!gathering_ends(&group, 0, 0, NO_BACKLOG, 1));
+    cr_assert(gathering_ends(&group, 20, 0, NO_BACKLOG, 1));
+    cr_assert(!gathering_ends(&group, 23, 0, NO_BACKLOG, 2));
     cr_assert_eq(gathering_deadline_ns(&group, 23, 0), UINT64_MAX);
-    cr_assert(gathering_ends(&group, 23, 20, false, 3));
+    cr_assert(gathering_ends(&group, 23, 20, NO_BACKLOG, 3));
 }
 
 Test(gathering, many_commits_wait_for_as_many_again) {
     gathering group = {0};
-    cr_assert(gathering_ends(&group, 30, 0, false, 1));
-    cr_assert(!gathering_ends(&group, 35, 30, false, 2));
-    cr_assert(!gathering_ends(&group, 64, 30, false, 3));
-    cr_assert(gathering_ends(&group, 65, 30, false, 4));
-    cr_assert(gathering_ends(&group, 1000, 65, false, 5));
-    cr_assert(gathering_ends(&group, 1000 + GATHERING_MOST_COMMITS, 1000, false, 6));
+    cr_assert(gathering_ends(&group, 30, 0, NO_BACKLOG, 1));
+    cr_assert(!gathering_ends(&group, 35, 30, NO_BACKLOG, 2));
+    cr_assert(!gathering_ends(&group, 64, 30, NO_BACKLOG, 3));
+    cr_assert(gathering_ends(&group, 65, 30, NO_BACKLOG, 4));
+    cr_assert(gathering_ends(&group, 1000, 65, NO_BACKLOG, 5));
+    cr_assert(gathering_ends(&group, 1000 + GATHERING_MOST_COMMITS, 1000, NO_BACKLOG, 6));
 }
 
 Test(gathering, under_a_backlog_a_group_waits_until_it_is_full_or_late) {
     uint64_t full = 1 + GATHERING_FULL_COMMITS, limit_ns = 4 + GATHERING_LIMIT_US * NS_PER_US;
     gathering group = {0};
-    cr_assert(gathering_ends(&group, 1, 0, false, 1));
+    cr_assert(gathering_ends(&group, 1, 0, NO_BACKLOG, 1));
     cr_assert(!gathering_is_full(&group, full), "the sync is still under way");
-    cr_assert(!gathering_ends(&group, full - 1, 1, true, 2));
+    cr_assert(!gathering_ends(&group, full - 1, 1, BACKLOG_BETWEEN_RUNS, 2));
     cr_assert(!gathering_is_full(&group, full - 1));
     cr_assert(gathering_is_full(&group, full));
-    cr_assert(gathering_ends(&group, full, 1, true, 3));
-    cr_assert(!gathering_ends(&group, full + 1, full, true, 4));
-    cr_assert(!gathering_ends(&group, full + 2, full, true, limit_ns - 1));
-    cr_assert(gathering_ends(&group, full + 2, full, true, limit_ns));
+    cr_assert(!gathering_ends(&group, full, 1, BACKLOG_WITHIN_RUN, 3));
+    cr_assert(gathering_ends(&group, full, 1, BACKLOG_BETWEEN_RUNS, 3));
+    cr_assert(!gathering_ends(&group, full + 1, full, BACKLOG_BETWEEN_RUNS, 4));
+    cr_assert(!gathering_ends(&group, full + 2, full, BACKLOG_WITHIN_RUN, limit_ns - 1));
+    cr_assert(gathering_ends(&group, full + 2, full, BACKLOG_WITHIN_RUN, limit_ns));
 }
 
 Test(gathering, the_wait_is_limited_and_ends_with_the_load) {
     uint64_t limit_ns = 10 + GATHERING_LIMIT_US * NS_PER_US;
     gathering group = {0};
-    cr_assert(gathering_ends(&group, 30, 0, false, 1));
-    cr_assert(!gathering_ends(&group, 30, 30, false, 10));
+    cr_assert(gathering_ends(&group, 30, 0, NO_BACKLOG, 1));
+    cr_assert(!gathering_ends(&group, 30, 30, NO_BACKLOG, 10));
     cr_assert_eq(gathering_deadline_ns(&group, 30, 30), UINT64_MAX);
-    cr_assert(!gathering_ends(&group, 31, 30, false, limit_ns - 1));
+    cr_assert(!gathering_ends(&group, 31, 30, NO_BACKLOG, limit_ns - 1));
     cr_assert_eq(gathering_deadline_ns(&group, 31, 30), limit_ns);
-    cr_assert(gathering_ends(&group, 31, 30, false, limit_ns));
-    cr_assert(gathering_ends(&group, 32, 31, false, limit_ns + 1));
+    cr_assert(gathering_ends(&group, 31, 30, NO_BACKLOG, limit_ns));
+    cr_assert(gathering_ends(&group, 32, 31, NO_BACKLOG, limit_ns + 1));
 }
 
 Test(gathering, the_region_wakes_for_a_group_that_stays_small) {
