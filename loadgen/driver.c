@@ -14,6 +14,7 @@
 #include "emu360/base/random.h"
 #include "loadgen/monitors.h"
 #include "loadgen/number_queue.h"
+#include "monitor/crowd/crowd.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -83,6 +84,8 @@ typedef struct {
     uint64_t sweep_ns, progress_ns, alarm_ns;
     uint64_t started_count, latest_latency_ns;
     bool is_signing_off;
+    crowd_watch crowd;
+    uint64_t watched_count; // Of those started.
 } driver;
 
 static uint64_t earlier(uint64_t first, uint64_t second) {
@@ -320,6 +323,10 @@ static void sweep(driver *self) {
     self->sweep_ns = self->now_ns + SWEEP_NS;
     if (self->monitors.count > 1)
         fail_over(self);
+    // Not in an open loop, where a late wake-up would count as latency.
+    if (self->wire == &zeromq_transport && !options->rate_per_s)
+        crowd_watch_count(&self->crowd, self->started_count - self->watched_count, self->now_ns);
+    self->watched_count = self->started_count;
     for (terminal *at = self->terminals; at < self->terminals + options->terminals; at++)
         if (at->state == TERMINAL_WAITING && !self->wire->loses_nothing && seems_lost(self, at)) {
             self->result->resent += !self->is_signing_off;
@@ -496,6 +503,7 @@ bool driver_run(const driver_options *options, workload *load, driver_result *re
     bool is_complete = (monitors_init(&self.monitors, options->endpoint, options->connections) ||
                         fail(why, "there are more than %d endpoints", ENDPOINT_LIMIT)) &&
                        connect_all(&self, why) && measure(&self, why);
+    crowd_watch_end(&self.crowd);
     for (uint32_t number = 0; number < socket_limit; number++)
         if (self.connections[number].client)
             self.wire->close(self.connections[number].client);

@@ -1,2 +1,2 @@
-tp360_library(net base console event_log http jobs online protocol security site_store status store supervisor
+tp360_library(net base console crowd event_log http jobs online protocol security site_store status store supervisor
               lib::zmq Threads::Threads)

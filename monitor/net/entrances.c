@@ -2,7 +2,7 @@
 
 #include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
-#include "monitor/net/crowd.h"
+#include "monitor/crowd/crowd.h"
 #include "monitor/protocol/messages.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 // The scheduling policy that the dispatcher takes under a crowd of requests.
-#include "monitor/net/crowd.h"
+#include "monitor/crowd/crowd.h"
 
 #include "emu360/base/clock.h"
 
@@ -19,6 +19,9 @@ Test(crowd, the_policy_follows_the_rate) {
     cr_assert_eq(policy_after(&watch, CROWD_PER_S), SCHED_BATCH);
     cr_assert_eq(policy_after(&watch, CROWD_PER_S / 2), SCHED_BATCH);
     cr_assert_eq(policy_after(&watch, CROWD_PER_S / 2 - 10), SCHED_OTHER);
+    cr_assert_eq(policy_after(&watch, CROWD_PER_S), SCHED_BATCH);
+    crowd_watch_end(&watch);
+    cr_assert_eq(sched_getscheduler(0), SCHED_OTHER);
 }
 
 Test(crowd, the_operators_policy_stays) {

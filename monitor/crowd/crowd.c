@@ -1,4 +1,4 @@
-#include "monitor/net/crowd.h"
+#include "monitor/crowd/crowd.h"
 
 #include "emu360/base/clock.h"
 
@@ -51,4 +51,10 @@ void crowd_watch_count(crowd_watch *self, size_t requests, uint64_t now_ns) {
     if (changes || self->has_changed_policy)
         set_policy(changes ? SCHED_BATCH : SCHED_OTHER);
     self->has_changed_policy = changes;
+}
+
+void crowd_watch_end(crowd_watch *self) {
+    if (self->has_changed_policy)
+        set_policy(SCHED_OTHER);
+    *self = (crowd_watch){0};
 }

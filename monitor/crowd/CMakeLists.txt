@@ -1,0 +1,1 @@
+tp360_library(crowd base)
