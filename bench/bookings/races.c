@@ -153,12 +153,13 @@ static double sync_us(void) {
     return median_of(times_us, SYNCS);
 }
 
+// A disk's latency can double within seconds, so the rounds are many and short.
 void measure_one_terminal(contest *self) {
-    const race rules = {"One terminal", {1, 1, 1, 0}, .has_echo = true};
+    const race rules = {"One terminal", {1, 1, 0.25, 0}, .has_echo = true};
     standings table = {0};
     samples sync[FIGURE_COUNT] = {0};
     report_title(rules.title);
-    for (int round = 0; round < self->rounds; round++) {
+    for (int round = 0; round < 5 * self->rounds; round++) {
         run_round(self, &rules, round, &table);
         samples_add(&sync[FIGURE_P50], sync_us());
     }

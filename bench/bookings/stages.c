@@ -33,7 +33,8 @@ static void charge(profile *self, const char *name, double count) {
     self->total += count;
 }
 
-// `symbols` is what `nm -l` prints. Static functions that share a name all go to the first one.
+// `symbols` is what `nm -l` prints. Static functions that share a name all go to the first one,
+// and one that is in line goes to its caller.
 static void name_folder(char *out, const char *symbols, const char *function) {
     char *wanted = format_text(" %s\t", function);
     const char *line = strstr(symbols, wanted);
