@@ -51,7 +51,7 @@ function(tp360_tests name)
   add_executable(test_${name} ${sources})
   target_link_libraries(test_${name} PRIVATE test_support lib::criterion ${ARGN})
   # Criterion's macros expand to conversions that the warning objects to.
-  target_compile_options(test_${name} PRIVATE -Wno-conversion)
+  target_compile_options(test_${name} PRIVATE -Wno-conversion -fno-lto)
   set_target_properties(test_${name} PROPERTIES OUTPUT_NAME ${name}
                         RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/test)
 endfunction()
