@@ -10,7 +10,7 @@
 enum {
     COURTESY_ITEMS = 64, // Between readings of the clock.
     COURTESY_GAP_US = 40,
-    COURTESY_TIMES_OWN = 4, // The most that it gives away, so it keeps a fifth of a busy core.
+    COURTESY_TIMES_OWN = 4, // The most time that it gives away, so that it cannot starve.
 };
 
 typedef struct {
