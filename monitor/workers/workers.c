@@ -110,12 +110,16 @@ static void add_threads(workers *self) {
            self->thread_count < self->options.thread_limit) {
         worker *added = allocate(sizeof *added);
         *added = (worker){.next = self->threads, .owner = self};
-        if (!start_thread(added)) {
+        // The lock keeps the thread from taking work before it has its priority.
+        pthread_mutex_lock(&self->lock);
+        bool started = start_thread(added);
+        if (started && self->options.idle_priority)
+            lower_priority(added);
+        pthread_mutex_unlock(&self->lock);
+        if (!started) {
             free(added);
             return;
         }
-        if (self->options.idle_priority)
-            lower_priority(added);
         self->threads = added;
         self->thread_count++;
     }

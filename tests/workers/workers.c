@@ -51,11 +51,15 @@ Test(workers, one_thread_or_none_keeps_the_order) {
     }
 }
 
-Test(workers, idle_priority) {
-    record records[3];
-    run_all((workers_options){.thread_limit = 2, .idle_priority = true}, records, 3);
-    for (unsigned at = 0; at < 3; at++)
-        cr_assert_eq(records[at].policy, SCHED_IDLE);
+// Each thread but the first starts while work is waiting.
+Test(workers, idle_priority_holds_from_the_first_errand) {
+    for (unsigned round = 0; round < 20; round++) {
+        record records[16];
+        unsigned count = sizeof records / sizeof *records;
+        run_all((workers_options){.thread_limit = count, .idle_priority = true}, records, count);
+        for (unsigned at = 0; at < count; at++)
+            cr_assert_eq(records[at].policy, SCHED_IDLE);
+    }
 }
 
 Test(workers, priority_goes_down_and_up_again) {
