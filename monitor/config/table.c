@@ -109,6 +109,8 @@ static const setting own_settings[] = {
      "A folder with a manifest.ini, or a supplied application", 0, 0},
     WORD("listen", "ENDPOINT", as_endpoint, network.router.endpoint, "tcp://127.0.0.1:3600",
          "For ZeroMQ; port * picks a free one"),
+    WORD("router", "direct|library", as_either, network.router.wants_library, "direct",
+         "What speaks to ZeroMQ's clients; with --keys it is always the library"),
     WORD("http", "HOST:PORT|off", as_http, network, "127.0.0.1:3601",
          "For HTTP; port 0 picks a free one"),
     WORD("today", "YYYY-MM-DD", as_date, business_date, NULL,
@@ -143,10 +145,12 @@ static const setting own_settings[] = {
            "HTTP connections at once"),
     NUMBER("http-timeout-s", network.gateway.timeout_s, 30, 1, 3600,
            "To send an HTTP request, to read its answer, or to stay idle"),
+    NUMBER("greeting-s", network.router.greeting_s, 30, 1, 3600,
+           "For a new ZeroMQ peer to finish its handshake"),
     NUMBER("frame-mb", network.router.frame_mb, 17, 1, 1024,
            "A peer that sends a larger ZeroMQ frame is disconnected"),
     NUMBER("unread-mb", network.router.unread_mb, 16, 1, 4096,
-           "Large replies that may wait for one peer"),
+           "Replies that may wait for one peer"),
 };
 
 static void add_limits(setting_table *self, const limit_setting *limits, size_t offset) {

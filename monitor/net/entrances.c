@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 enum {
-    // More than the region starts in a turn, or an overload would hide in ZeroMQ's queues instead
+    // More than the region starts in a turn, or an overload would hide in the connections instead
     // of getting BUSY.
     RECEIVES_PER_TURN = 1024,
     // Refusing is work too, so it gets this part of the time that the rest of the turn took. A
@@ -95,7 +95,7 @@ void entrances_destroy(entrances *self) {
     if (self->http)
         gateway_destroy(self->http);
     if (self->socket)
-        router_destroy(self->socket);
+        self->socket->methods->destroy(self->socket);
     key_view_close(&self->clients);
     if (self->clients.ring)
         key_ring_destroy(self->clients.ring);
@@ -103,7 +103,7 @@ void entrances_destroy(entrances *self) {
 }
 
 const char *entrances_endpoint(const entrances *self) {
-    return router_endpoint(self->socket);
+    return self->socket->endpoint;
 }
 
 const char *entrances_url(const entrances *self) {
@@ -117,8 +117,12 @@ const network_counts *entrances_counts(const entrances *self) {
 void entrances_send(entrances *self, byte_span route, byte_span frame) {
     if (is_errand_route(route))
         errand_answer(self->errands, route, frame);
-    else if (!router_send(self->socket, route, frame))
+    else if (!self->socket->methods->send(self->socket, route, frame))
         self->counts.replies_dropped++;
+}
+
+void entrances_flush(entrances *self) {
+    self->socket->methods->flush(self->socket);
 }
 
 // The region would still answer the codes that are open to every client.
@@ -179,8 +183,8 @@ static bool submit_message(entrances *self, online *region, const router_message
     }
     if (!self->clients.ring)
         return online_submit(region, &from, message->frame);
-    return submit_with_credential(self, region, &from, router_sender_key(self->socket),
-                                  message->frame);
+    return submit_with_credential(self, region, &from,
+                                  self->socket->methods->sender_key(self->socket), message->frame);
 }
 
 static bool receive_messages(entrances *self, online *region, size_t *count) {
@@ -188,7 +192,7 @@ static bool receive_messages(entrances *self, online *region, size_t *count) {
     router_message message;
     for (size_t refusals = 0, bytes = 0; *count < RECEIVES_PER_TURN && bytes < BYTES_PER_TURN;
          ++*count) {
-        if (!router_receive(self->socket, &message))
+        if (!self->socket->methods->receive(self->socket, &message))
             return false;
         bytes += message.frame.length;
         if (submit_message(self, region, &message) || refusals++ % REFUSALS_BETWEEN_CLOCKS)
@@ -206,16 +210,18 @@ bool entrances_receive(entrances *self, online *region) {
     if (self->errands && exchange_has_errands(self->errands))
         receive_errands(self, region);
     size_t count = 0;
+    self->socket->methods->look(self->socket);
     bool has_more = receive_messages(self, region, &count);
+    entrances_flush(self);
     self->received_ns = monotonic_ns();
     crowd_watch_count(&self->crowd, count, self->received_ns);
     return has_more;
 }
 
 int entrances_descriptor(const entrances *self) {
-    return router_descriptor(self->socket);
+    return self->socket->descriptor;
 }
 
 bool entrances_have_input(entrances *self) {
-    return router_has_input(self->socket);
+    return self->socket->methods->has_input(self->socket);
 }

@@ -41,6 +41,8 @@ const network_counts *entrances_counts(const entrances *self);
 // Submits a turn's worth of requests, and returns whether more may be waiting.
 bool entrances_receive(entrances *self, online *region);
 void entrances_send(entrances *self, byte_span route, byte_span frame);
+// What has been sent may wait for this.
+void entrances_flush(entrances *self);
 
 // Sleep on the descriptor only just after entrances_have_input has returned false.
 int entrances_descriptor(const entrances *self);

@@ -1,4 +1,5 @@
-// The service's ROUTER socket. No call blocks.
+// The service's ROUTER socket. No call blocks. There are two kinds: the library's, and a direct one
+// that speaks the same protocol on the caller's thread but knows no CURVE.
 #pragma once
 
 #include "monitor/security/key_ring.h"
@@ -7,37 +8,56 @@ typedef struct router router;
 
 typedef struct {
     const char *endpoint;
-    uint32_t frame_mb;  // ZeroMQ drops the connection of a peer that announces a larger frame.
-    uint32_t unread_mb; // Of large replies that one peer has not taken.
+    bool wants_library;  // Even where the direct kind would do.
+    uint32_t frame_mb;   // A peer that announces a larger frame loses its connection.
+    uint32_t unread_mb;  // Of replies that one peer has not taken.
+    uint32_t greeting_s; // For a new peer to finish its handshake.
 } router_options;
 
 // With `keys`, only clients on the ring can connect, over CURVE. It and the log outlive the router.
 // `bell` is an event descriptor that makes the caller receive.
 router *router_new(const router_options *options, key_ring *keys, event_log *log, int bell,
                    failure *why);
-// Gives queued replies a moment to leave.
-void router_destroy(router *self);
 
-// With a wildcard port filled in.
-const char *router_endpoint(const router *self);
 // Whether only this machine can reach the endpoint.
 bool endpoint_is_local(const char *endpoint);
 
 // Valid until the next receive.
 typedef struct {
-    byte_span route; // The way back to the sender.
+    byte_span route; // See route.h.
     byte_span frame;
     uint64_t peer;    // The same for all messages of one connection.
     bool well_formed; // One frame, after at most an envelope that ends with an empty one.
 } router_message;
 
-bool router_receive(router *self, router_message *message);
-// With keys: the public key that the sender of that message has proved to be its own.
-const char *router_sender_key(router *self);
-// A reply to a peer that has gone, or has stopped reading, is dropped, and the result is false.
-bool router_send(router *self, byte_span route, byte_span frame);
+// The owner's turn is: look, then any number of receives and sends, then flush.
+typedef struct {
+    // Gives queued replies a moment to leave.
+    void (*destroy)(router *self);
+    void (*look)(router *self);
+    bool (*receive)(router *self, router_message *message);
+    // With keys: the public key that the sender of that message has proved to be its own.
+    const char *(*sender_key)(router *self);
+    // A reply to a peer that has gone, or has stopped reading, is dropped, and the result is false.
+    bool (*send)(router *self, byte_span route, byte_span frame);
+    void (*flush)(router *self);
+    bool (*has_input)(router *self);
+} router_methods;
 
-// The descriptor signals changes only: sleep on it just after router_receive has returned false
-// with no send since, or after router_has_input has.
-int router_descriptor(const router *self);
-bool router_has_input(router *self);
+enum {
+    ENDPOINT_LIMIT_BYTES = 256,
+    CONNECT_BACKLOG = 4096,
+    LINGER_MS = 500,
+    // When this many peers' worth of replies is unread in all, each peer may add little to it.
+    UNREAD_TOTAL_IN_PEERS = 16,
+};
+
+struct router {
+    const router_methods *methods;
+    int descriptor; // Sleep on it only just after has_input has returned false.
+    char endpoint[ENDPOINT_LIMIT_BYTES]; // With a wildcard port filled in.
+};
+
+// Both return NULL with errno set.
+router *library_router_new(const router_options *options, key_ring *keys, event_log *log, int bell);
+router *direct_router_new(const router_options *options, event_log *log);

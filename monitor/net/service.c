@@ -32,6 +32,10 @@ static void send_reply(void *context, byte_span route, byte_span frame) {
     entrances_send(((service *)context)->network, route, frame);
 }
 
+static void flush_replies(void *context) {
+    entrances_flush(((service *)context)->network);
+}
+
 static void write_log(void *context, const log_record *record) {
     service_logs_write(&((service *)context)->logs, record);
 }
@@ -86,6 +90,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .commands = &self->commands,
                              .context = self,
                              .send = send_reply,
+                             .flush = flush_replies,
                              .log = write_log};
     self->region = online_new(&region, why);
     if (!self->region)
@@ -185,6 +190,7 @@ bool service_run(service *self, failure *why) {
         bool more = may_have_input && entrances_receive(self->network, self->region);
         more |= online_advance(self->region);
         more |= scheduler_advance(self->jobs);
+        entrances_flush(self->network);
         if (store_failure(self->master))
             return fail(why, "%s", store_failure(self->master));
         if (atomic_load(&self->stop_requested) && has_drained(self))

@@ -1,13 +1,12 @@
 #include "monitor/net/unread_replies.h"
 
 #include "emu360/base/memory.h"
+#include "monitor/net/router.h"
 
 #include <stdlib.h>
 
 enum {
-    PROBES = 16,
-    // When this many peers' worth is waiting in all, each gets one large reply at a time.
-    TOTAL_IN_PEERS = 16
+    PROBES = 16
 };
 
 typedef struct {
@@ -44,7 +43,7 @@ static unread_account *account_of(unread_replies *self, uint64_t peer) {
 
 bool unread_replies_add(unread_replies *self, uint64_t peer, byte_span frame, zmq_msg_t *message) {
     unread_account *account = account_of(self, peer);
-    bool crowded = self->total_bytes > TOTAL_IN_PEERS * self->peer_limit_bytes;
+    bool crowded = self->total_bytes > UNREAD_TOTAL_IN_PEERS * self->peer_limit_bytes;
     if (!account || account->bytes > (crowded ? 0 : self->peer_limit_bytes))
         return false;
     counted_frame *copy = reallocate(NULL, sizeof *copy + frame.length);

@@ -246,6 +246,8 @@ static void release_replies(online *self) {
         if (latency_ns > self->options.limits.slow_ms * NS_PER_MS)
             log_slow(self, code, entry.frame, latency_ns);
     }
+    if (self->options.flush)
+        self->options.flush(self->options.context);
 }
 
 static void watch_for_stall(online *self) {

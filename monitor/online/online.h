@@ -34,6 +34,7 @@ typedef struct {
     command_table *commands; // Gets the region's operator commands; may be NULL.
     void *context;
     void (*send)(void *context, byte_span route, byte_span frame);
+    void (*flush)(void *context); // After a group's replies, before other work. May be NULL.
     log_writer log;
 } online_options;
 

@@ -1,0 +1,333 @@
+// A ROUTER that reads and writes its connections on the caller's thread. Between two looks a peer
+// is read at most once, and only when it has no whole message left: so the work of a turn is
+// bounded, and a peer that sends too fast waits in its own connection. A peer is removed only in
+// its hearing.
+#include "monitor/net/router.h"
+
+#include "emu360/base/clock.h"
+#include "emu360/base/memory.h"
+#include "monitor/net/listener.h"
+#include "monitor/net/peers.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+enum {
+    EVENTS_PER_LOOK = 256,
+    ACCEPTS_PER_LOOK = 32,
+    MESSAGES_PER_HEARING = 8,
+    EARLY_WRITE_BYTES = 64 << 10, // So much does not wait for the flush.
+    TICK_MS = 250,
+};
+
+typedef struct {
+    router common; // Its descriptor is an epoll's.
+    router_options options;
+    event_log *log;
+    int listener;
+    int ticker; // It runs while a handshake is under way or the listener rests.
+    bool is_ticking, listener_rests;
+    peer_table peers;
+    peer *first_to_hear, *last_to_hear;
+    unsigned heard_count; // Messages of the first.
+    size_t *to_flush;     // Descriptors, since a peer may go meanwhile.
+    size_t flush_count, flush_capacity;
+    size_t unread_bytes;
+    uint8_t scratch[STREAM_READ_BYTES];
+} direct_router;
+
+static bool watch(const direct_router *self, int operation, int descriptor, uint32_t events) {
+    return epoll_ctl(self->common.descriptor, operation, descriptor,
+                     &(struct epoll_event){.events = events, .data.fd = descriptor}) == 0;
+}
+
+// ---- Output
+
+static void count_output(direct_router *self, peer *to, size_t bytes) {
+    self->unread_bytes += bytes - to->counted_bytes;
+    to->counted_bytes = bytes;
+}
+
+static void write_to(direct_router *self, peer *to) {
+    stream_write(&to->wire);
+    size_t left = stream_unwritten_bytes(&to->wire);
+    count_output(self, to, left);
+    if (to->is_blocked != (left > 0))
+        watch(self, EPOLL_CTL_MOD, to->wire.descriptor, left ? EPOLLIN | EPOLLOUT : EPOLLIN);
+    to->is_blocked = left > 0;
+}
+
+static bool takes_output(const direct_router *self, const peer *to) {
+    size_t limit_bytes = (size_t)self->options.unread_mb << 20;
+    if (self->unread_bytes > UNREAD_TOTAL_IN_PEERS * limit_bytes)
+        limit_bytes = EARLY_WRITE_BYTES;
+    return !to->wire.is_deaf && stream_unwritten_bytes(&to->wire) <= limit_bytes;
+}
+
+static void note_output(direct_router *self, peer *to) {
+    if (to->is_blocked) {
+        count_output(self, to, stream_unwritten_bytes(&to->wire));
+    } else if (stream_unwritten_bytes(&to->wire) > EARLY_WRITE_BYTES) {
+        write_to(self, to);
+    } else if (!to->awaits_flush) {
+        to->awaits_flush = true;
+        self->to_flush = grow_array(self->to_flush, &self->flush_capacity, self->flush_count + 1,
+                                    sizeof *self->to_flush);
+        self->to_flush[self->flush_count++] = (size_t)to->wire.descriptor;
+    }
+}
+
+static bool direct_send(router *common, byte_span route, byte_span frame) {
+    direct_router *self = (direct_router *)common;
+    peer *to = peer_find(&self->peers, route_identity(route));
+    if (!to || !takes_output(self, to))
+        return false;
+    zmtp_put_message(&to->wire.output, route_envelope(route), frame);
+    note_output(self, to);
+    return true;
+}
+
+static void direct_flush(router *common) {
+    direct_router *self = (direct_router *)common;
+    for (size_t at = 0; at < self->flush_count; at++) {
+        peer *to = peer_at(&self->peers, self->to_flush[at]);
+        if (!to)
+            continue;
+        to->awaits_flush = false;
+        write_to(self, to);
+    }
+    self->flush_count = 0;
+}
+
+// ---- New connections
+
+static void set_ticking(direct_router *self, bool ticks) {
+    struct timespec period = {.tv_nsec = ticks ? TICK_MS * NS_PER_MS : 0};
+    if (ticks != self->is_ticking)
+        timerfd_settime(self->ticker, 0, &(struct itimerspec){period, period}, NULL);
+    self->is_ticking = ticks;
+}
+
+static void set_listener_rest(direct_router *self, bool rests) {
+    if (rests != self->listener_rests)
+        watch(self, EPOLL_CTL_MOD, self->listener, rests ? 0 : EPOLLIN);
+    self->listener_rests = rests;
+}
+
+static void welcome(direct_router *self, int descriptor) {
+    if (!watch(self, EPOLL_CTL_ADD, descriptor, EPOLLIN)) {
+        close(descriptor);
+        return;
+    }
+    peer *added = peer_add(&self->peers, descriptor);
+    added->session.frame_limit_bytes = (size_t)self->options.frame_mb << 20;
+    added->greeting_deadline_ns = monotonic_ns() + self->options.greeting_s * NS_PER_S;
+    zmtp_put_greeting(&added->wire.output);
+    note_output(self, added);
+}
+
+static void accept_peers(direct_router *self) {
+    set_ticking(self, true);
+    for (unsigned count = 0; count < ACCEPTS_PER_LOOK; count++) {
+        int descriptor = accept4(self->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        if (descriptor >= 0) {
+            welcome(self, descriptor);
+            continue;
+        }
+        // The caller stays in the backlog, so the listener would be ready again at once.
+        if (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM) {
+            event_log_print(self->log, LEVEL_WARNING, "peer", "new connections must wait: %s",
+                            strerror(errno));
+            set_listener_rest(self, true);
+        }
+        return;
+    }
+}
+
+static void tick(direct_router *self) {
+    uint64_t ticks, now_ns = monotonic_ns();
+    if (read(self->ticker, &ticks, sizeof ticks) < 0)
+        return;
+    bool any_greets = false;
+    for (size_t at = 0; at < self->peers.capacity; at++) {
+        const peer *each = peer_at(&self->peers, at);
+        if (!each || each->session.phase == ZMTP_TRAFFIC)
+            continue;
+        any_greets = true;
+        if (now_ns >= each->greeting_deadline_ns)
+            shutdown(each->wire.descriptor, SHUT_RDWR);
+    }
+    set_listener_rest(self, false);
+    set_ticking(self, any_greets);
+}
+
+// ---- Input
+
+static void queue_for_hearing(direct_router *self, peer *from) {
+    if (from->awaits_hearing)
+        return;
+    from->awaits_hearing = true;
+    from->next_to_hear = NULL;
+    *(self->first_to_hear ? &self->last_to_hear->next_to_hear : &self->first_to_hear) = from;
+    self->last_to_hear = from;
+}
+
+static peer *end_hearing(direct_router *self) {
+    peer *heard = self->first_to_hear;
+    self->first_to_hear = heard->next_to_hear;
+    self->heard_count = 0;
+    heard->awaits_hearing = false;
+    return heard;
+}
+
+static void direct_look(router *common) {
+    direct_router *self = (direct_router *)common;
+    struct epoll_event events[EVENTS_PER_LOOK];
+    int count = epoll_wait(common->descriptor, events, EVENTS_PER_LOOK, 0);
+    for (int at = 0; at < count; at++) {
+        int descriptor = events[at].data.fd;
+        peer *known = peer_at(&self->peers, (size_t)descriptor);
+        if (descriptor == self->listener)
+            accept_peers(self);
+        if (descriptor == self->ticker)
+            tick(self);
+        if (known && events[at].events & EPOLLOUT)
+            write_to(self, known);
+        if (known && events[at].events != EPOLLOUT) {
+            known->is_readable = true;
+            queue_for_hearing(self, known);
+        }
+    }
+}
+
+static void hang_up(direct_router *self) {
+    peer *gone = end_hearing(self);
+    stream_write(&gone->wire);
+    count_output(self, gone, 0);
+    // Closing is not enough while a child process has a copy of the descriptor.
+    watch(self, EPOLL_CTL_DEL, gone->wire.descriptor, 0);
+    peer_remove(&self->peers, gone);
+}
+
+static void read_or_move_on(direct_router *self, peer *from) {
+    if (!from->is_readable) {
+        stream_trim_input(&end_hearing(self)->wire);
+        return;
+    }
+    from->is_readable = false;
+    if (!stream_read(&from->wire, self->scratch))
+        hang_up(self);
+}
+
+static void handle(direct_router *self, peer *from, const zmtp_event *event) {
+    switch (event->kind) {
+    case ZMTP_NEEDS_MORE:
+        read_or_move_on(self, from);
+        break;
+    case ZMTP_GREETED:
+        zmtp_put_ready(&from->wire.output);
+        note_output(self, from);
+        break;
+    case ZMTP_READY:
+        peer_identify(&self->peers, from, event->body);
+        break;
+    case ZMTP_PING:
+        if (takes_output(self, from))
+            zmtp_put_pong(&from->wire.output, event->body);
+        note_output(self, from);
+        break;
+    default:
+        event_log_print(self->log, LEVEL_WARNING, event->kind == ZMTP_FLOOD ? "flood" : "peer",
+                        "a peer was disconnected for %s", event->fault);
+        hang_up(self);
+    }
+}
+
+static bool direct_receive(router *common, router_message *message) {
+    direct_router *self = (direct_router *)common;
+    if (self->heard_count == MESSAGES_PER_HEARING)
+        queue_for_hearing(self, end_hearing(self));
+    for (peer *from; (from = self->first_to_hear);) {
+        zmtp_event event = zmtp_take(&from->session, &from->wire.unused);
+        if (event.kind != ZMTP_MESSAGE) {
+            handle(self, from, &event);
+            continue;
+        }
+        self->heard_count++;
+        *message = (router_message){.route = route_so_far(&from->session.route),
+                                    .frame = event.body,
+                                    .peer = from->number,
+                                    .well_formed = route_took_all(&from->session.route)};
+        return true;
+    }
+    return false;
+}
+
+static bool direct_has_input(router *common) {
+    return ((const direct_router *)common)->first_to_hear;
+}
+
+static const char *direct_sender_key(router *common) {
+    (void)common;
+    return "";
+}
+
+// ---- Its life
+
+static void linger(direct_router *self) {
+    uint64_t end_ns = monotonic_ns() + LINGER_MS * NS_PER_MS;
+    direct_flush(&self->common);
+    while (self->unread_bytes && monotonic_ns() < end_ns) {
+        poll(NULL, 0, 1);
+        for (size_t at = 0; at < self->peers.capacity; at++)
+            if (peer_at(&self->peers, at))
+                write_to(self, peer_at(&self->peers, at));
+    }
+}
+
+static void direct_destroy(router *common) {
+    direct_router *self = (direct_router *)common;
+    linger(self);
+    peer_table_free(&self->peers);
+    const int descriptors[] = {self->listener, self->ticker, common->descriptor};
+    for (size_t at = 0; at < COUNT_OF(descriptors); at++)
+        if (descriptors[at] >= 0)
+            close(descriptors[at]);
+    free(self->to_flush);
+    free(self);
+}
+
+static const router_methods direct_methods = {
+    .destroy = direct_destroy,
+    .look = direct_look,
+    .receive = direct_receive,
+    .sender_key = direct_sender_key,
+    .send = direct_send,
+    .flush = direct_flush,
+    .has_input = direct_has_input,
+};
+
+router *direct_router_new(const router_options *options, event_log *log) {
+    direct_router *self = allocate(sizeof *self);
+    self->common.methods = &direct_methods;
+    self->options = *options;
+    self->log = log;
+    peer_table_init(&self->peers);
+    self->common.descriptor = epoll_create1(EPOLL_CLOEXEC);
+    self->ticker = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+    self->listener = self->common.descriptor >= 0 && self->ticker >= 0
+                         ? listener_open(options->endpoint, self->common.endpoint)
+                         : -1;
+    if (self->listener >= 0 && watch(self, EPOLL_CTL_ADD, self->listener, EPOLLIN) &&
+        watch(self, EPOLL_CTL_ADD, self->ticker, EPOLLIN))
+        return &self->common;
+    int error = errno;
+    direct_destroy(&self->common);
+    errno = error;
+    return NULL;
+}

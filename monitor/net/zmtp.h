@@ -1,0 +1,45 @@
+// A ROUTER's side of one connection in ZMTP 3, ZeroMQ's wire protocol (its RFCs 23 and 37), with
+// the NULL mechanism. It takes and gives bytes, and makes no system call.
+#pragma once
+
+#include "emu360/base/buffer.h"
+#include "monitor/net/route.h"
+
+typedef enum {
+    ZMTP_GREETING,
+    ZMTP_HANDSHAKE,
+    ZMTP_TRAFFIC,
+} zmtp_phase;
+
+typedef struct {
+    zmtp_phase phase;
+    size_t frame_limit_bytes;
+    size_t message_bytes; // Of the frames of an unfinished message.
+    route_builder route;  // The owner begins it at ZMTP_READY.
+} zmtp_session;
+
+typedef enum {
+    ZMTP_NEEDS_MORE,
+    ZMTP_GREETED, // Send zmtp_put_ready.
+    ZMTP_READY,   // `body` is the name that the peer gives itself, of up to 255 bytes; or empty.
+    ZMTP_MESSAGE, // `body` is its last frame, and the session's route has the others.
+    ZMTP_PING,    // Send zmtp_put_pong with `body`.
+    ZMTP_FLOOD,   // A message that does not end. After this and the next, hang up.
+    ZMTP_FAULT,
+} zmtp_event_kind;
+
+typedef struct {
+    zmtp_event_kind kind;
+    byte_span body;    // Within the input.
+    const char *fault; // What the peer did, after "a peer was disconnected for".
+} zmtp_event;
+
+// Moves `input` past what it has used. Call it again with the rest, and with whatever has come
+// since.
+zmtp_event zmtp_take(zmtp_session *self, byte_span *input);
+
+void zmtp_put_greeting(buffer *output); // First of all.
+void zmtp_put_ready(buffer *output);
+void zmtp_put_pong(buffer *output, byte_span context);
+// The envelope is that of a route.
+void zmtp_put_message(buffer *output, byte_span envelope, byte_span frame);
