@@ -1,41 +1,13 @@
 // ZeroMQ peers that misbehave, beside one that does not.
-#include "tests/gateway/support.h"
+#include "tests/gateway/by_hand.h"
 
 #include "emu360/base/memory.h"
 
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 #include <zmq.h>
-
-enum {
-    MORE = 1,
-    LONG_FRAME = 2,
-    LONG_HEADER_BYTES = 9
-};
-
-static int connect_to(const char *endpoint) {
-    if (strncmp(endpoint, "ipc://", 6) != 0)
-        return tcp_connect(endpoint);
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    snprintf(address.sun_path, sizeof address.sun_path, "%s", endpoint + 6);
-    int connection = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    cr_assert_eq(connect(connection, (struct sockaddr *)&address, sizeof address), 0);
-    return connection;
-}
-
-// A DEALER made by hand, because the library sends nothing of a message until it has ended.
-static int connect_by_hand(const service *site) {
-    static const char greeting[64] = "\xFF\0\0\0\0\0\0\0\0\x7F\3\0NULL";
-    static const char ready[] = "\4\x1C\5READY\x0BSocket-Type\0\0\0\6DEALER";
-    int connection = connect_to(site->endpoint);
-    char answer[sizeof greeting + 2];
-    cr_assert(tcp_send(connection, greeting, sizeof greeting));
-    cr_assert_eq(recv(connection, answer, sizeof answer, MSG_WAITALL), sizeof answer);
-    cr_assert(tcp_send(connection, ready, sizeof ready - 1));
-    return connection;
-}
 
 // Returns how many of the frames were taken before the connection broke.
 static unsigned send_frames(int connection, uint8_t flags, size_t length, unsigned count) {
@@ -51,7 +23,7 @@ static unsigned send_frames(int connection, uint8_t flags, size_t length, unsign
     return sent;
 }
 
-// ZeroMQ answers each PING itself, so this peer hears from the service all the while.
+// Each PING is answered, so this peer hears from the service all the while.
 static unsigned send_frames_and_pings(int connection, size_t length, unsigned count) {
     static const char ping[] = "\4\x17\4PING\0\0sixteen bytes...";
     char answers[4096];
@@ -65,16 +37,16 @@ static unsigned send_frames_and_pings(int connection, size_t length, unsigned co
     return sent;
 }
 
-static void flood(const char *endpoint) {
+static void flood(const char *kind, const char *endpoint) {
     enum {
         PIECE_BYTES = 128 << 10,
         PIECES = 2000
     };
-    service site = site_start(ARGUMENTS("--frame-mb", "1", "--listen", endpoint));
+    service site = site_start(ARGUMENTS("--frame-mb", "1", "--listen", endpoint, "--router", kind));
     dealer good = dealer_new();
     dealer_connect(&good, &site, NULL);
-    int huge = connect_by_hand(&site), endless = connect_by_hand(&site);
-    int bulky = connect_by_hand(&site), chatty = connect_by_hand(&site);
+    int huge = connect_by_hand(&site, ""), endless = connect_by_hand(&site, "");
+    int bulky = connect_by_hand(&site, ""), chatty = connect_by_hand(&site, "");
     cr_assert_lt(send_frames(huge, 0, (1 << 20) + 1, 50), 50);
     cr_assert_lt(send_frames(endless, MORE, PIECE_BYTES, PIECES), PIECES);
     cr_assert_lt(send_frames_and_pings(chatty, PIECE_BYTES, PIECES), PIECES);
@@ -90,11 +62,15 @@ static void flood(const char *endpoint) {
 }
 
 Test(peers, huge_frames_and_endless_messages_cost_only_their_sender_its_connection) {
-    flood("tcp://127.0.0.1:*");
+    flood("direct", "tcp://127.0.0.1:*");
 }
 
-Test(peers, and_so_over_a_local_socket) {
-    flood(text("ipc://%s", scratch_path("socket")));
+Test(peers, and_so_with_the_library) {
+    flood("library", "tcp://127.0.0.1:*");
+}
+
+Test(peers, and_over_its_local_socket) {
+    flood("library", text("ipc://%s", scratch_path("socket")));
 }
 
 static unsigned long metric(dealer *peer, const char *name) {
@@ -104,11 +80,11 @@ static unsigned long metric(dealer *peer, const char *name) {
     return strtoul(line + strlen(name) + 2, NULL, 10);
 }
 
-Test(peers, replies_do_not_pile_up_for_a_peer_that_never_reads) {
+static void never_read(const char *kind) {
     enum {
         REQUESTS = 500
     };
-    service site = site_start(ARGUMENTS("--unread-mb", "1"));
+    service site = site_start(ARGUMENTS("--unread-mb", "1", "--router", kind));
     dealer deaf = dealer_new(), good = dealer_new();
     zmq_setsockopt(deaf.socket, ZMQ_RCVHWM, &(int){1}, sizeof(int));
     zmq_setsockopt(deaf.socket, ZMQ_RCVBUF, &(int){4096}, sizeof(int));
@@ -125,4 +101,74 @@ Test(peers, replies_do_not_pile_up_for_a_peer_that_never_reads) {
     site_stop(&site);
     dealer_close(&deaf);
     dealer_close(&good);
+}
+
+Test(peers, replies_do_not_pile_up_for_a_peer_that_never_reads) {
+    FOR_EACH_ROUTER(kind) {
+        never_read(kind);
+    }
+}
+
+Test(peers, strangers_are_hung_up_on_with_the_cause) {
+    static const struct {
+        size_t at; // In a sound handshake.
+        const char *bytes, *cause;
+    } cases[] = {
+        {0, "GET / HTTP/1.1", "a greeting that is not ZeroMQ's"},
+        {10, "\1", "versions before 4.0 need --router library"},
+        {12, "PLAIN", "to a service without --keys"},
+        {64, "\6\1", "a handshake of more than 64 KiB"},
+        {67, "HELLO", "a malformed handshake"},
+        {81, "\x7F", "a malformed handshake"},
+        {106, "STREAM", "use DEALER or REQ"},
+    };
+    for (size_t at = 0; at < COUNT_OF(cases); at++) {
+        service site = site_start(ARGUMENTS(NULL));
+        int stranger = connect_to(site.endpoint);
+        buffer bytes = {0};
+        put_handshake(&bytes, "DEALER", "");
+        memcpy(bytes.data + cases[at].at, cases[at].bytes, strlen(cases[at].bytes));
+        send_all(stranger, &bytes);
+        expect_hang_up(stranger);
+        assert_has(site_stop(&site), cases[at].cause);
+    }
+}
+
+Test(peers, a_handshake_has_a_time_limit_and_a_quiet_client_has_none) {
+    FOR_EACH_ROUTER(kind) {
+        service site = site_start(ARGUMENTS("--greeting-s", "1", "--router", kind));
+        int quiet = connect_by_hand(&site, "");
+        expect_hang_up(connect_to(site.endpoint));
+        buffer bytes = {0};
+        put_request(&bytes, "ECHO", "still here");
+        send_all(quiet, &bytes);
+        expect_reply(quiet, "still here");
+        close(quiet);
+        site_stop(&site);
+    }
+}
+
+Test(peers, callers_wait_while_there_are_no_descriptors) {
+    enum {
+        DESCRIPTORS = 128
+    };
+    service site = site_start(ARGUMENTS(NULL));
+    int early = connect_by_hand(&site, ""), crowd[DESCRIPTORS];
+    cr_assert_eq(
+        prlimit(site.server.id, RLIMIT_NOFILE, &(struct rlimit){DESCRIPTORS, DESCRIPTORS}, NULL),
+        0);
+    for (size_t at = 0; at < DESCRIPTORS; at++)
+        crowd[at] = connect_to(site.endpoint);
+    // Each of these takes a turn, in which the service also takes what callers it can.
+    for (int count = 0; count < 50; count++) {
+        buffer bytes = {0};
+        put_request(&bytes, "$PING", "served");
+        send_all(early, &bytes);
+        expect_reply(early, "served");
+    }
+    for (size_t at = 0; at < DESCRIPTORS; at++)
+        close(crowd[at]);
+    close(connect_by_hand(&site, ""));
+    close(early);
+    assert_has(site_stop(&site), "new connections must wait");
 }
