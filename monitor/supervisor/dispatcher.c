@@ -155,14 +155,6 @@ void task_charge(task *self, uint32_t instructions) {
     charge(self->system, instructions);
 }
 
-static cpu_stop run_one_traced(supervisor *self, task *running) {
-    running->step->options.trace(running);
-    int64_t one = 1;
-    cpu_stop stop = engine_run(self->engine, &running->cpu, &one);
-    self->budget -= 1 - one;
-    return stop;
-}
-
 __attribute__((noinline)) static void serve_other_stop(supervisor *self, task *running,
                                                        cpu_stop stop) {
     running->instruction_length = stop.reason == STOP_BUDGET ? 0 : stop.instruction_length;
@@ -179,15 +171,24 @@ __attribute__((noinline)) static void serve_other_stop(supervisor *self, task *r
     }
 }
 
-static void serve_stop(supervisor *self, task *running, cpu_stop stop) {
-    if (stop.reason != STOP_SVC) {
-        serve_other_stop(self, running, stop);
+// By reference: GCC would copy a stop byte by byte and read it back whole, which stalls the host.
+static inline void serve_stop(supervisor *self, task *running, const cpu_stop *stop) {
+    if (stop->reason != STOP_SVC) {
+        serve_other_stop(self, running, *stop);
         return;
     }
-    const svc_entry *service = &self->services[stop.code];
-    running->instruction_length = stop.instruction_length;
+    const svc_entry *service = &self->services[stop->code];
+    running->instruction_length = stop->instruction_length;
     charge(self, SVC_INSTRUCTIONS + service->instructions);
     service->handler(running, service->context);
+}
+
+__attribute__((noinline)) static void run_one_traced(supervisor *self, task *running) {
+    running->step->options.trace(running);
+    int64_t one = 1;
+    cpu_stop stop = engine_run(self->engine, &running->cpu, &one);
+    self->budget -= 1 - one;
+    serve_stop(self, running, &stop);
 }
 
 static bool may_go_on(const supervisor *self, const task *running) {
@@ -206,10 +207,11 @@ static void run_while_entitled(supervisor *self, task *running) {
                 linkage_enter(running);
             else
                 exits_deliver(running);
+        } else if (is_traced) {
+            run_one_traced(self, running);
         } else {
-            serve_stop(self, running,
-                       is_traced ? run_one_traced(self, running)
-                                 : engine_run(self->engine, &running->cpu, &self->budget));
+            cpu_stop stop = engine_run(self->engine, &running->cpu, &self->budget);
+            serve_stop(self, running, &stop);
         }
     } while (may_go_on(self, running));
 }
