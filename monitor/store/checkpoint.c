@@ -7,6 +7,7 @@
 
 enum {
     PAGE_BYTES = 4096,
+    LEAST_RECORD_COST_BYTES = 64, // Sorting and placing one takes as long as writing so much.
     PREFETCH_ITEMS = 16,
     PREFETCH_BYTES = 256,
 };
@@ -15,7 +16,8 @@ struct checkpoint {
     master outcome; // The target as it will be.
     const table *changes;
     size_t step_bytes;
-    size_t written_count, total_count;
+    double record_costs[SLOT_LIMIT]; // Bytes written for each, in the file's last checkpoint.
+    size_t file_bytes[SLOT_LIMIT];   // Written so far in this one.
     bool complete;
 
     size_t slot;      // The file being written.
@@ -42,11 +44,11 @@ void checkpoint_begin(checkpoint *self, const master *target, const table *chang
     self->outcome = *target;
     self->outcome.checkpointed++;
     self->changes = changes;
-    self->written_count = self->total_count = self->slot = 0;
+    self->slot = 0;
     self->sorted_slot = SLOT_LIMIT;
     self->complete = false;
     for (size_t slot = 0; slot < target->file_count; slot++) {
-        self->total_count += table_count(changes, (file_slot)slot);
+        self->file_bytes[slot] = 0;
         const key_bounds *added = table_bounds(changes, (file_slot)slot);
         key_bounds *bounds = &self->outcome.files[slot].bounds;
         bounds_include(bounds, saved_key_span(&added->highest));
@@ -120,7 +122,6 @@ static int write_items(checkpoint *self, MDB_cursor *cursor, size_t count) {
             error = put_record(self, cursor, change, appending ? MDB_APPEND : 0);
         else if (!appending)
             error = delete_record(self, cursor, change);
-        self->written_count++;
     }
     return error;
 }
@@ -144,9 +145,13 @@ static int write_step(void *context, MDB_txn *transaction) {
     self->dirty_bytes = 0;
     for (; self->slot < self->outcome.file_count; self->slot++) {
         size_t count = table_count(self->changes, (file_slot)self->slot);
+        size_t bytes_before = self->dirty_bytes;
         int error = count ? write_file(self, transaction, count) : 0;
+        self->file_bytes[self->slot] += self->dirty_bytes - bytes_before;
         if (error || self->next_item < count)
             return error;
+        if (count)
+            self->record_costs[self->slot] = (double)self->file_bytes[self->slot] / (double)count;
         self->next_item = 0;
     }
     return master_put_catalog(&self->outcome, transaction);
@@ -156,21 +161,30 @@ bool checkpoint_step(checkpoint *self, const step_plan *plan, bool *lacked_space
     assert(!self->complete);
     self->step_bytes = plan->bytes ? plan->bytes : 1;
     self->manners.is_suspended = plan->is_urgent;
-    size_t slot = self->slot, next_item = self->next_item, written_count = self->written_count;
+    size_t slot = self->slot, next_item = self->next_item;
     int error = master_try_update(&self->outcome, write_step, self);
     *lacked_space = is_lack_of_space(error);
     if (error) {
         self->slot = slot;
         self->next_item = next_item;
-        self->written_count = written_count;
         return master_fail(&self->outcome, "write", error, why);
     }
     self->complete = self->slot == self->outcome.file_count;
     return true;
 }
 
+// An index entry that lands on a page of its own costs many times a record that is appended.
 double checkpoint_progress(const checkpoint *self) {
-    return self->total_count ? (double)self->written_count / (double)self->total_count : 1;
+    double done = 0, total = 0;
+    for (size_t slot = 0; slot < self->outcome.file_count; slot++) {
+        double cost = LEAST_RECORD_COST_BYTES + self->record_costs[slot];
+        double count = (double)table_count(self->changes, (file_slot)slot);
+        total += cost * count;
+        done += cost * (slot < self->slot    ? count
+                        : slot == self->slot ? (double)self->next_item
+                                             : 0);
+    }
+    return total > 0 ? done / total : 1;
 }
 
 bool checkpoint_is_complete(const checkpoint *self) {

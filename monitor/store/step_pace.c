@@ -10,10 +10,10 @@ enum {
     LONGEST_PAUSE_MS = 50,
 };
 
-// The checkpoint aims to end by the time the next generation is this full. Records differ in cost,
-// so it needs the slack: one that ends after that generation makes the tables take more memory.
-#define FILLED_AT_END 0.5
-#define URGENT_LAG 0.3
+// The checkpoint aims to end by the time the next generation is this full. It needs some slack: one
+// that ends after that generation makes the tables take more memory.
+#define FILLED_AT_END 0.8
+#define URGENT_LAG 0.15
 
 step_plan step_plan_for(const checkpoint_standing *standing) {
     if (!standing->has_commits)

@@ -31,7 +31,7 @@ Test(background, a_checkpoint_lingers_only_while_it_is_ahead_of_the_commits) {
 Test(background, a_checkpoint_that_is_far_behind_keeps_its_core) {
     cr_assert(!plan(0.5, 0.5, true, 2).is_urgent);
     cr_assert(plan(0.5, 0.6, true, 2).is_urgent);
-    cr_assert(plan(0.99, 0.85, true, 2).is_urgent);
+    cr_assert(plan(0.99, 0.95, true, 2).is_urgent);
 }
 
 Test(background, courtesy_leaves_the_work_a_share_of_a_busy_core) {
