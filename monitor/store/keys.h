@@ -83,13 +83,12 @@ static inline bool bounds_exclude(const key_bounds *self, byte_span key) {
            key_compare(key, saved_key_span(&self->highest)) > 0;
 }
 
-// Returns true if the bounds excluded the key until now.
+// Returns true if it is the highest key yet.
 static inline bool bounds_include(key_bounds *self, byte_span key) {
-    bool higher_tail = key_tail(key) > self->highest_tail;
     bool higher = key_compare(key, saved_key_span(&self->highest)) > 0;
-    if (higher_tail)
+    if (key_tail(key) > self->highest_tail)
         self->highest_tail = key_tail(key);
     if (higher)
         saved_key_set(&self->highest, key);
-    return higher || higher_tail;
+    return higher;
 }

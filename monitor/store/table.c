@@ -188,10 +188,16 @@ static entry *look_up(const table *self, table_file *file, byte_span key, uint32
     return NULL;
 }
 
+// Once a file has an index, asking that is as quick as comparing with the highest key.
+static bool may_hold(const table_file *file, byte_span key) {
+    return file->hashed_count ? key_tail(key) <= file->bounds.highest_tail
+                              : !bounds_exclude(&file->bounds, key);
+}
+
 const entry *table_find(table *newer, table *older, file_slot slot, byte_span key) {
     table_file *first = &newer->files[slot], *second = &older->files[slot];
-    bool in_first = !bounds_exclude(&first->bounds, key);
-    bool in_second = !bounds_exclude(&second->bounds, key);
+    bool in_first = may_hold(first, key);
+    bool in_second = may_hold(second, key);
     if (!in_first && !in_second)
         return NULL;
     uint32_t hash = hash_of(newer, key);
@@ -262,13 +268,12 @@ static entry *add_entry(table *self, table_file *file, byte_span key, size_t val
 void table_apply(table *self, file_slot slot, const store_change *change) {
     table_file *file = &self->files[slot];
     size_t length = change->deleted ? 0 : change->value.length;
-    entry *changed = bounds_include(&file->bounds, change->key)
-                         ? NULL
-                         : look_up(self, file, change->key, hash_of(self, change->key));
+    entry *changed = may_hold(file, change->key)
+                         ? look_up(self, file, change->key, hash_of(self, change->key))
+                         : NULL;
     if (!changed) {
         changed = add_entry(self, file, change->key, length);
-        file->shuffled =
-            file->shuffled || !key_equal(change->key, saved_key_span(&file->bounds.highest));
+        file->shuffled |= !bounds_include(&file->bounds, change->key);
     } else if (length > changed->value_capacity) {
         changed->value_capacity = (uint32_t)(length + length / 4);
         changed->value = address_of(self, take_memory(self, file, changed->value_capacity));

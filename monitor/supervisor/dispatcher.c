@@ -191,6 +191,12 @@ __attribute__((noinline)) static void run_one_traced(supervisor *self, task *run
     serve_stop(self, running, &stop);
 }
 
+// Flattened, since the engine's own work for an SVC is less than that of calling it.
+__attribute__((flatten)) static void run_to_next_stop(supervisor *self, task *running) {
+    cpu_stop stop = engine_run(self->engine, &running->cpu, &self->budget);
+    serve_stop(self, running, &stop);
+}
+
 static bool may_go_on(const supervisor *self, const task *running) {
     return self->budget > 0 && running->wait == WAIT_NONE && !self->loans_are_stale &&
            self->ready_mask >> running->queue == 1 && !(running->pending & PENDING_END);
@@ -210,8 +216,7 @@ static void run_while_entitled(supervisor *self, task *running) {
         } else if (is_traced) {
             run_one_traced(self, running);
         } else {
-            cpu_stop stop = engine_run(self->engine, &running->cpu, &self->budget);
-            serve_stop(self, running, &stop);
+            run_to_next_stop(self, running);
         }
     } while (may_go_on(self, running));
 }

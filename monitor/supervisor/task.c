@@ -179,7 +179,7 @@ __attribute__((noinline)) static bool may_fetch_range(const task *self, uint32_t
     return true;
 }
 
-const uint8_t *task_fetchable(const task *self, uint32_t address, uint32_t length) {
+inline const uint8_t *task_fetchable(const task *self, uint32_t address, uint32_t length) {
     address &= ADDRESS_MASK;
     bool is_in_one_block = length <= BLOCK_BYTES - address % BLOCK_BYTES;
     return (is_in_one_block && may_fetch_block(self, address / BLOCK_BYTES)) ||
