@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Keeps every thread of a service busy at once, and fails on a report from ThreadSanitizer.
-# Usage: run.sh SERVICE_PROGRAM FOLDER_OF_CLIENT_PROGRAMS
+# Usage: run.sh SERVICE_PROGRAM FOLDER_OF_CLIENT_PROGRAMS [OPTIONS_OF_THE_SERVICE]
 set -euo pipefail
 service=$1
 PATH=$(realpath "$2"):$PATH
@@ -9,7 +9,7 @@ scratch=$(mktemp -d)
 trap 'kill "${server:-}" 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
 
 TSAN_OPTIONS="suppressions=$here/suppressions.txt" "$service" serve --data "$scratch/data" \
-    --app reservations --today 2030-01-01 --listen 'tcp://127.0.0.1:*' --http 127.0.0.1:0 \
+    --app reservations --today 2030-01-01 --listen 'tcp://127.0.0.1:*' --http 127.0.0.1:0 "${@:3}" \
     >"$scratch/out" 2>"$scratch/log" &
 server=$!
 for _ in $(seq 600); do
