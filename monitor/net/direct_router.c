@@ -127,7 +127,7 @@ static void welcome(direct_router *self, int descriptor) {
     peer *added = peer_add(&self->peers, descriptor);
     added->session.frame_limit_bytes = (size_t)self->options.frame_mb << 20;
     added->greeting_deadline_ns = monotonic_ns() + self->options.greeting_s * NS_PER_S;
-    zmtp_put_greeting(&added->wire.output);
+    zmtp_put_signature(&added->wire.output);
     note_output(self, added);
 }
 
@@ -229,8 +229,8 @@ static void handle(direct_router *self, peer *from, const zmtp_event *event) {
     case ZMTP_NEEDS_MORE:
         read_or_move_on(self, from);
         break;
-    case ZMTP_GREETED:
-        zmtp_put_ready(&from->wire.output);
+    case ZMTP_GREETS:
+        buffer_append(&from->wire.output, event->body.data, event->body.length);
         note_output(self, from);
         break;
     case ZMTP_READY:

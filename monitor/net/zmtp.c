@@ -5,9 +5,18 @@
 enum {
     SIGNATURE_END_AT = 9,
     MAJOR_VERSION_AT = 10,
+    SIGNATURE_BYTES = 11, // With that version.
+    OLD_SOCKET_TYPE_AT = 11,
+    OLD_GREETING_BYTES = 12,
     MECHANISM_AT = 12,
     MECHANISM_BYTES = 20,
     GREETING_BYTES = 64,
+
+    // In version 2.
+    OLD_VERSION = 1,
+    OLD_REQ = 3,
+    OLD_DEALER = 5,
+    OLD_ROUTER = 6,
 
     // A frame's flags.
     MORE = 1,
@@ -24,6 +33,13 @@ enum {
 };
 
 static const uint8_t greeting[GREETING_BYTES] = "\xFF\0\0\0\0\0\0\0\1\x7F\3\1NULL";
+
+static const char wrong_type[] = "a type of socket that cannot talk to a ROUTER; use DEALER or REQ";
+static const char malformed[] = "a malformed handshake";
+
+static zmtp_event greets(const void *bytes, size_t length) {
+    return (zmtp_event){.kind = ZMTP_GREETS, .body = {bytes, length}};
+}
 
 static zmtp_event fault(const char *what) {
     return (zmtp_event){.kind = ZMTP_FAULT, .fault = what};
@@ -61,23 +77,53 @@ static bool cut_property(byte_span *from, byte_span *name, byte_span *value) {
 }
 
 // Each part is judged as it comes, since a stranger may wait for an answer before it sends more.
+// The bytes stay in the input, as the start of the greeting.
+static zmtp_event take_signature(zmtp_session *self, byte_span input) {
+    static const uint8_t type_and_no_name[] = {OLD_ROUTER, 0, 0};
+    const uint8_t *given = input.data;
+    if ((input.length && given[0] != greeting[0]) ||
+        (input.length > SIGNATURE_END_AT && !(given[SIGNATURE_END_AT] & 1)) ||
+        (input.length > MAJOR_VERSION_AT && given[MAJOR_VERSION_AT] < OLD_VERSION))
+        return fault("a greeting that is not ZeroMQ's; versions before 3.2 need --router library");
+    if (input.length < SIGNATURE_BYTES)
+        return (zmtp_event){.kind = ZMTP_NEEDS_MORE};
+    self->phase = ZMTP_GREETING;
+    self->is_version_2 = given[MAJOR_VERSION_AT] == OLD_VERSION;
+    return self->is_version_2
+               ? greets(type_and_no_name, sizeof type_and_no_name)
+               : greets(greeting + SIGNATURE_BYTES, GREETING_BYTES - SIGNATURE_BYTES);
+}
+
+static zmtp_event take_old_greeting(zmtp_session *self, byte_span *input) {
+    if (input->length < OLD_GREETING_BYTES)
+        return (zmtp_event){.kind = ZMTP_NEEDS_MORE};
+    uint8_t type = cut(input, OLD_GREETING_BYTES).data[OLD_SOCKET_TYPE_AT];
+    if (type != OLD_DEALER && type != OLD_REQ && type != OLD_ROUTER)
+        return fault(wrong_type);
+    self->phase = ZMTP_HANDSHAKE;
+    return greets(NULL, 0);
+}
+
 static zmtp_event take_greeting(zmtp_session *self, byte_span *input) {
-    const uint8_t *given = input->data;
-    if ((input->length && given[0] != greeting[0]) ||
-        (input->length > SIGNATURE_END_AT && !(given[SIGNATURE_END_AT] & 1)) ||
-        (input->length > MAJOR_VERSION_AT && given[MAJOR_VERSION_AT] < greeting[MAJOR_VERSION_AT]))
-        return fault("a greeting that is not ZeroMQ's; versions before 4.0 need --router library");
+    static const char ready[] = "\4\51\5READY\13Socket-Type\0\0\0\6ROUTER\10Identity\0\0\0\0";
+    _Static_assert(sizeof ready - 1 == SHORT_HEADER_BYTES + '\51', "the header has the length");
     if (input->length < GREETING_BYTES)
         return (zmtp_event){.kind = ZMTP_NEEDS_MORE};
+    const uint8_t *given = cut(input, GREETING_BYTES).data;
     if (memcmp(given + MECHANISM_AT, greeting + MECHANISM_AT, MECHANISM_BYTES) != 0)
         return fault("offering a key or a password to a service without --keys");
-    cut(input, GREETING_BYTES);
     self->phase = ZMTP_HANDSHAKE;
-    return (zmtp_event){.kind = ZMTP_GREETED};
+    return greets(ready, sizeof ready - 1);
+}
+
+static zmtp_event take_identity(zmtp_session *self, byte_span identity) {
+    if (identity.length > UINT8_MAX)
+        return fault(malformed);
+    self->phase = ZMTP_TRAFFIC;
+    return (zmtp_event){.kind = ZMTP_READY, .body = identity};
 }
 
 static zmtp_event take_ready(zmtp_session *self, uint8_t flags, byte_span body) {
-    static const char malformed[] = "a malformed handshake";
     byte_span name, value, type = {0}, identity = {0};
     if (!(flags & COMMAND) || !cut_name(&body, &name) || !spells(name, "READY"))
         return fault(malformed);
@@ -89,12 +135,9 @@ static zmtp_event take_ready(zmtp_session *self, uint8_t flags, byte_span body) 
         if (spells(name, "Identity"))
             identity = value;
     }
-    if (identity.length > UINT8_MAX)
-        return fault(malformed);
     if (!spells(type, "DEALER") && !spells(type, "REQ") && !spells(type, "ROUTER"))
-        return fault("a type of socket that cannot talk to a ROUTER; use DEALER or REQ");
-    self->phase = ZMTP_TRAFFIC;
-    return (zmtp_event){.kind = ZMTP_READY, .body = identity};
+        return fault(wrong_type);
+    return take_identity(self, identity);
 }
 
 // Leaves the context in `command`.
@@ -129,8 +172,10 @@ static bool take_traffic(zmtp_session *self, uint8_t flags, byte_span body, zmtp
 }
 
 zmtp_event zmtp_take(zmtp_session *self, byte_span *input) {
+    if (self->phase == ZMTP_SIGNATURE)
+        return take_signature(self, *input);
     if (self->phase == ZMTP_GREETING)
-        return take_greeting(self, input);
+        return self->is_version_2 ? take_old_greeting(self, input) : take_greeting(self, input);
     while (input->length) {
         uint8_t flags = input->data[0];
         size_t header_bytes = flags & LONG ? LONG_HEADER_BYTES : SHORT_HEADER_BYTES;
@@ -147,7 +192,7 @@ zmtp_event zmtp_take(zmtp_session *self, byte_span *input) {
         byte_span body = cut(input, length);
         zmtp_event event;
         if (self->phase == ZMTP_HANDSHAKE)
-            return take_ready(self, flags, body);
+            return self->is_version_2 ? take_identity(self, body) : take_ready(self, flags, body);
         if (take_traffic(self, flags, body, &event))
             return event;
     }
@@ -164,14 +209,8 @@ static void put_header(buffer *output, uint8_t flags, size_t length) {
         header[1] = (uint8_t)length;
 }
 
-void zmtp_put_greeting(buffer *output) {
-    buffer_append(output, greeting, sizeof greeting);
-}
-
-void zmtp_put_ready(buffer *output) {
-    static const char ready[] = "\5READY\13Socket-Type\0\0\0\6ROUTER\10Identity\0\0\0\0";
-    put_header(output, COMMAND, sizeof ready - 1);
-    buffer_append(output, ready, sizeof ready - 1);
+void zmtp_put_signature(buffer *output) {
+    buffer_append(output, greeting, SIGNATURE_BYTES);
 }
 
 void zmtp_put_pong(buffer *output, byte_span context) {

@@ -1,11 +1,13 @@
-// A ROUTER's side of one connection in ZMTP 3, ZeroMQ's wire protocol (its RFCs 23 and 37), with
-// the NULL mechanism. It takes and gives bytes, and makes no system call.
+// A ROUTER's side of one connection in ZMTP, ZeroMQ's wire protocol: version 3 with the NULL
+// mechanism (its RFCs 23 and 37), and version 2 (RFC 15). Version 1 has no signature, so a web
+// page's POST could pass for it. This takes and gives bytes, and makes no system call.
 #pragma once
 
 #include "emu360/base/buffer.h"
 #include "monitor/net/route.h"
 
 typedef enum {
+    ZMTP_SIGNATURE,
     ZMTP_GREETING,
     ZMTP_HANDSHAKE,
     ZMTP_TRAFFIC,
@@ -13,6 +15,7 @@ typedef enum {
 
 typedef struct {
     zmtp_phase phase;
+    bool is_version_2;
     size_t frame_limit_bytes;
     size_t message_bytes; // Of the frames of an unfinished message.
     route_builder route;  // The owner begins it at ZMTP_READY.
@@ -20,7 +23,7 @@ typedef struct {
 
 typedef enum {
     ZMTP_NEEDS_MORE,
-    ZMTP_GREETED, // Send zmtp_put_ready.
+    ZMTP_GREETS,  // Send `body`, the next part of our side of the handshake.
     ZMTP_READY,   // `body` is the name that the peer gives itself, of up to 255 bytes; or empty.
     ZMTP_MESSAGE, // `body` is its last frame, and the session's route has the others.
     ZMTP_PING,    // Send zmtp_put_pong with `body`.
@@ -30,7 +33,7 @@ typedef enum {
 
 typedef struct {
     zmtp_event_kind kind;
-    byte_span body;    // Within the input.
+    byte_span body;    // Valid as long as the input.
     const char *fault; // What the peer did, after "a peer was disconnected for".
 } zmtp_event;
 
@@ -38,8 +41,7 @@ typedef struct {
 // since.
 zmtp_event zmtp_take(zmtp_session *self, byte_span *input);
 
-void zmtp_put_greeting(buffer *output); // First of all.
-void zmtp_put_ready(buffer *output);
+void zmtp_put_signature(buffer *output); // First of all.
 void zmtp_put_pong(buffer *output, byte_span context);
 // The envelope is that of a route.
 void zmtp_put_message(buffer *output, byte_span envelope, byte_span frame);

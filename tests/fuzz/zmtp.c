@@ -15,7 +15,8 @@ static bool follow(zmtp_session *session, byte_span *input, buffer *story) {
             return false;
         buffer_append(story, event.body.data, event.body.length);
         if (event.kind == ZMTP_READY)
-            route_begin(&session->route, event.body.length ? event.body : buffer_span(story));
+            route_begin(&session->route,
+                        event.body.length ? event.body : (byte_span){story->data, 1});
         if (event.kind != ZMTP_MESSAGE)
             continue;
         buffer_append_byte(story, route_took_all(&session->route));

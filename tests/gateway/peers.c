@@ -115,7 +115,8 @@ Test(peers, strangers_are_hung_up_on_with_the_cause) {
         const char *bytes, *cause;
     } cases[] = {
         {0, "GET / HTTP/1.1", "a greeting that is not ZeroMQ's"},
-        {10, "\1", "versions before 4.0 need --router library"},
+        {9, "\2", "versions before 3.2 need --router library"},
+        {10, "\1\2", "use DEALER or REQ"},
         {12, "PLAIN", "to a service without --keys"},
         {64, "\6\1", "a handshake of more than 64 KiB"},
         {67, "HELLO", "a malformed handshake"},

@@ -75,6 +75,28 @@ Test(routers, envelopes_come_back_however_the_bytes_are_cut) {
     }
 }
 
+// Debian's JeroMQ is such a client.
+Test(routers, version_2_of_the_protocol_is_spoken_too) {
+    static const char req_named_desk[] = "\xFF\0\0\0\0\0\0\0\5\x7F\1\3\0\4desk";
+    static const char unnamed_router[] = "\xFF\0\0\0\0\0\0\0\1\x7F\3\6\0\0";
+    FOR_EACH_ROUTER(kind) {
+        service site = site_start(ARGUMENTS("--router", kind));
+        int connection = connect_to(site.endpoint);
+        char answer[sizeof unnamed_router - 1];
+        send_in_pieces(connection, (const uint8_t *)req_named_desk, sizeof req_named_desk - 1, 1);
+        cr_assert_eq(recv(connection, answer, sizeof answer, MSG_WAITALL), sizeof answer);
+        cr_assert_arr_eq(answer, unnamed_router, sizeof answer);
+        buffer bytes = {0};
+        put_frame(&bytes, MORE, SPAN(""));
+        put_request(&bytes, "ECHO", text("%300s", "old"));
+        send_all(connection, &bytes);
+        expect_frame(connection, MORE, SPAN(""));
+        expect_reply(connection, text("%300s", "old"));
+        close(connection);
+        site_stop(&site);
+    }
+}
+
 Test(routers, heartbeats_are_answered) {
     FOR_EACH_ROUTER(kind) {
         service site = site_start(ARGUMENTS("--router", kind));
