@@ -22,6 +22,7 @@ enum {
     ACCEPTS_PER_LOOK = 32,
     MESSAGES_PER_HEARING = 8,
     EARLY_WRITE_BYTES = 64 << 10, // So much does not wait for the flush.
+    ENTRUSTED_LIMIT_BYTES = 1 << 20,
     TICK_MS = 250,
 };
 
@@ -38,6 +39,8 @@ typedef struct {
     size_t *to_flush;     // Descriptors, since a peer may go meanwhile.
     size_t flush_count, flush_capacity;
     size_t unread_bytes;
+    size_t entrusted_bytes;
+    store_position entrusted_needs;
     uint8_t scratch[STREAM_READ_BYTES];
 } direct_router;
 
@@ -82,11 +85,64 @@ static void note_output(direct_router *self, peer *to) {
     }
 }
 
+static void output_rest_of_parcel(direct_router *self, peer *to) {
+    const parcel *rest = to->entrusted;
+    to->entrusted = NULL;
+    if (rest->sent_bytes == rest->contents.length)
+        return;
+    buffer_append(&to->wire.output, rest->contents.data + rest->sent_bytes,
+                  rest->contents.length - rest->sent_bytes);
+    note_output(self, to);
+}
+
+// Before any other use of the connection's output. A parcel that has begun to leave is durable,
+// and may have been cut within a frame. Any other waits for the end of its round.
+static void recall_parcel(direct_router *self, peer *to) {
+    if (!to->entrusted)
+        return;
+    courier_recall(self->options.carrier, to->entrusted);
+    if (to->entrusted->sent_bytes)
+        output_rest_of_parcel(self, to);
+}
+
+// Not for a peer with a name: its replies follow that to a new connection.
+static bool direct_entrust(router *common, store_position needs, byte_span route, byte_span frame) {
+    direct_router *self = (direct_router *)common;
+    peer *to = peer_find(&self->peers, route_identity(route));
+    if (!to || !self->options.carrier || self->entrusted_bytes > ENTRUSTED_LIMIT_BYTES)
+        return false;
+    if (!to->entrusted && !to->name.key.length && !to->wire.is_deaf &&
+        !stream_unwritten_bytes(&to->wire))
+        to->entrusted = courier_open_parcel(self->options.carrier, to->wire.descriptor);
+    if (!to->entrusted)
+        return false;
+    zmtp_put_message(&to->entrusted->contents, route_envelope(route), frame);
+    self->entrusted_bytes += route.length + frame.length;
+    self->entrusted_needs = needs;
+    return true;
+}
+
+static void direct_settle(router *common, store_position durable) {
+    direct_router *self = (direct_router *)common;
+    if (!self->entrusted_bytes)
+        return;
+    parcel *parcels;
+    size_t count = courier_end_round(self->options.carrier, durable, &parcels);
+    for (size_t at = 0; at < count; at++) {
+        peer *to = peer_at(&self->peers, (size_t)parcels[at].descriptor);
+        if (to && to->entrusted)
+            output_rest_of_parcel(self, to);
+    }
+    if (count)
+        self->entrusted_bytes = 0;
+}
+
 static bool direct_send(router *common, byte_span route, byte_span frame) {
     direct_router *self = (direct_router *)common;
     peer *to = peer_find(&self->peers, route_identity(route));
     if (!to || !takes_output(self, to))
         return false;
+    recall_parcel(self, to);
     zmtp_put_message(&to->wire.output, route_envelope(route), frame);
     note_output(self, to);
     return true;
@@ -102,6 +158,8 @@ static void direct_flush(router *common) {
         write_to(self, to);
     }
     self->flush_count = 0;
+    if (self->entrusted_bytes)
+        courier_release(self->options.carrier, self->entrusted_needs);
 }
 
 // ---- New connections
@@ -207,6 +265,7 @@ static void direct_look(router *common) {
 
 static void hang_up(direct_router *self) {
     peer *gone = end_hearing(self);
+    recall_parcel(self, gone);
     stream_write(&gone->wire);
     count_output(self, gone, 0);
     // Closing is not enough while a child process has a copy of the descriptor.
@@ -237,6 +296,7 @@ static void handle(direct_router *self, peer *from, const zmtp_event *event) {
         peer_identify(&self->peers, from, event->body);
         break;
     case ZMTP_PING:
+        recall_parcel(self, from);
         if (takes_output(self, from))
             zmtp_put_pong(&from->wire.output, event->body);
         note_output(self, from);
@@ -281,6 +341,9 @@ static const char *direct_sender_key(router *common) {
 
 static void linger(direct_router *self) {
     uint64_t end_ns = monotonic_ns() + LINGER_MS * NS_PER_MS;
+    for (size_t at = 0; at < self->peers.capacity; at++)
+        if (peer_at(&self->peers, at))
+            recall_parcel(self, peer_at(&self->peers, at));
     direct_flush(&self->common);
     while (self->unread_bytes && monotonic_ns() < end_ns) {
         poll(NULL, 0, 1);
@@ -308,6 +371,8 @@ static const router_methods direct_methods = {
     .receive = direct_receive,
     .sender_key = direct_sender_key,
     .send = direct_send,
+    .entrust = direct_entrust,
+    .settle = direct_settle,
     .flush = direct_flush,
     .has_input = direct_has_input,
 };

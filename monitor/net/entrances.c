@@ -121,6 +121,16 @@ void entrances_send(entrances *self, byte_span route, byte_span frame) {
         self->counts.replies_dropped++;
 }
 
+bool entrances_entrust(entrances *self, store_position needs, byte_span route, byte_span frame) {
+    return self->socket->methods->entrust && !is_errand_route(route) &&
+           self->socket->methods->entrust(self->socket, needs, route, frame);
+}
+
+void entrances_settle(entrances *self, store_position durable) {
+    if (self->socket->methods->settle)
+        self->socket->methods->settle(self->socket, durable);
+}
+
 void entrances_flush(entrances *self) {
     self->socket->methods->flush(self->socket);
 }

@@ -41,6 +41,9 @@ const network_counts *entrances_counts(const entrances *self);
 // Submits a turn's worth of requests, and returns whether more may be waiting.
 bool entrances_receive(entrances *self, online *region);
 void entrances_send(entrances *self, byte_span route, byte_span frame);
+// As the router's methods of these names.
+bool entrances_entrust(entrances *self, store_position needs, byte_span route, byte_span frame);
+void entrances_settle(entrances *self, store_position durable);
 // What has been sent may wait for this.
 void entrances_flush(entrances *self);
 

@@ -74,13 +74,19 @@ static bool open_embedded(master_file_handle *self, const char *marker, const st
     return self->opened;
 }
 
-store *master_file_open(master_file_handle *self, const service_options *options, log_writer log,
-                        void *context, failure *why) {
+static void deliver_replies(void *carrier, store_position durable) {
+    courier_deliver(carrier, durable);
+}
+
+store *master_file_open(master_file_handle *self, const service_options *options, courier *carrier,
+                        log_writer log, void *context, failure *why) {
     const char *names[STORE_FILE_LIMIT];
     store_options own = {.folder = options->data_folder,
                          .file_names = names,
                          .file_count = catalog_file_names(options->app, names),
-                         .waits_for_space = true};
+                         .waits_for_space = true,
+                         .synced = deliver_replies,
+                         .context = carrier};
     site_store_options shared = {.url = options->store_url,
                                  .file_names = names,
                                  .file_count = own.file_count,

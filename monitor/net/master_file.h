@@ -12,6 +12,7 @@ typedef struct {
     int lock;
 } master_file_handle;
 
-store *master_file_open(master_file_handle *self, const service_options *options, log_writer log,
-                        void *context, failure *why);
+// The courier outlives it.
+store *master_file_open(master_file_handle *self, const service_options *options, courier *carrier,
+                        log_writer log, void *context, failure *why);
 bool master_file_close(master_file_handle *self, failure *why);

@@ -1,6 +1,7 @@
 // The connections of the direct router, and how a route finds one.
 #pragma once
 
+#include "monitor/net/courier.h"
 #include "monitor/net/stream.h"
 #include "monitor/net/zmtp.h"
 #include "monitor/online/key_table.h"
@@ -15,6 +16,7 @@ typedef struct peer {
     bool awaits_flush;
     bool is_blocked;      // The kernel has not taken all its output.
     size_t counted_bytes; // Of output, in the router's total.
+    parcel *entrusted;    // Until that is recalled, it has no other output.
     uint64_t greeting_deadline_ns;
     zmtp_session session;
 } peer;

@@ -2,6 +2,7 @@
 // that speaks the same protocol on the caller's thread but knows no CURVE.
 #pragma once
 
+#include "monitor/net/courier.h"
 #include "monitor/security/key_ring.h"
 
 typedef struct router router;
@@ -12,6 +13,7 @@ typedef struct {
     uint32_t frame_mb;   // A peer that announces a larger frame loses its connection.
     uint32_t unread_mb;  // Of replies that one peer has not taken.
     uint32_t greeting_s; // For a new peer to finish its handshake.
+    courier *carrier;    // It outlives the router. NULL: nothing can be entrusted.
 } router_options;
 
 // With `keys`, only clients on the ring can connect, over CURVE. It and the log outlive the router.
@@ -40,6 +42,12 @@ typedef struct {
     const char *(*sender_key)(router *self);
     // A reply to a peer that has gone, or has stopped reading, is dropped, and the result is false.
     bool (*send)(router *self, byte_span route, byte_span frame);
+    // Takes a reply that is to leave once `needs` is durable, or declines it. A group's replies are
+    // offered together, between two flushes, and only after the last group's have been settled.
+    // After one is declined, so is the rest for that peer. Both are NULL in the library's.
+    bool (*entrust)(router *self, store_position needs, byte_span route, byte_span frame);
+    // Before other replies that have become durable are sent.
+    void (*settle)(router *self, store_position durable);
     void (*flush)(router *self);
     bool (*has_input)(router *self);
 } router_methods;

@@ -6,12 +6,14 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 struct service {
+    courier *carrier;
     master_file_handle file;
     store *master;
     supervisor *system;
@@ -30,6 +32,14 @@ struct service {
 
 static void send_reply(void *context, byte_span route, byte_span frame) {
     entrances_send(((service *)context)->network, route, frame);
+}
+
+static bool entrust_reply(void *context, store_position needs, byte_span route, byte_span frame) {
+    return entrances_entrust(((service *)context)->network, needs, route, frame);
+}
+
+static void settle_replies(void *context, store_position durable) {
+    entrances_settle(((service *)context)->network, durable);
 }
 
 static void flush_replies(void *context) {
@@ -70,7 +80,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
     self->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (self->bell < 0)
         return fail(why, "cannot make an event descriptor: %s", strerror(errno));
-    self->master = master_file_open(&self->file, options, write_log, self, why);
+    self->master = master_file_open(&self->file, options, self->carrier, write_log, self, why);
     if (!self->master || !service_logs_open_audit(&self->logs, options->data_folder, why))
         return false;
     self->system = supervisor_new(&(supervisor_options){.engine = {.interpret = options->interpret},
@@ -90,6 +100,8 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .commands = &self->commands,
                              .context = self,
                              .send = send_reply,
+                             .entrust = entrust_reply,
+                             .settle = settle_replies,
                              .flush = flush_replies,
                              .log = write_log};
     self->region = online_new(&region, why);
@@ -97,8 +109,9 @@ static bool open_parts(service *self, const service_options *options, failure *w
         return fail(why, "%s: %s", self->file.place, why->text);
     if (!open_jobs(self, options, why))
         return false;
-    self->network =
-        entrances_new(&options->network, options->app, self->logs.general, self->bell, why);
+    entrance_options network = options->network;
+    network.router.carrier = self->carrier;
+    self->network = entrances_new(&network, options->app, self->logs.general, self->bell, why);
     if (self->network)
         add_reports(self, &region);
     return self->network != NULL;
@@ -107,6 +120,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
 service *service_new(const service_options *options, failure *why) {
     service *self = allocate(sizeof *self);
     service_logs_open(&self->logs, &options->log);
+    self->carrier = courier_new();
     self->stopping = options->stopping;
     self->drain_limit_ns = options->drain_limit_s * NS_PER_S;
     self->drain_deadline_ns = UINT64_MAX;
@@ -129,6 +143,7 @@ bool service_destroy(service *self, failure *why) {
     if (self->system)
         supervisor_destroy(self->system);
     bool closed = master_file_close(&self->file, why);
+    courier_destroy(self->carrier);
     if (self->bell >= 0)
         close(self->bell);
     command_table_free(&self->commands);
@@ -144,6 +159,23 @@ const entrances *service_entrances(const service *self) {
 void service_stop(service *self) {
     atomic_store(&self->stop_requested, true);
     eventfd_write(self->bell, 1);
+}
+
+// Linux would wake a sleeper on the core of the thread that wakes it, which has work of its own.
+// Returns whether a source has become ready.
+static bool stay_awake(struct pollfd *sources, size_t count, uint64_t until_ns) {
+    while (until_ns && monotonic_ns() < until_ns) {
+        sched_yield();
+        if (poll(sources, count, 0) > 0)
+            return true;
+    }
+    return false;
+}
+
+static void sleep_on(struct pollfd *sources, size_t count, uint64_t until_ns) {
+    uint64_t now_ns = monotonic_ns(), wait_ns = until_ns > now_ns ? until_ns - now_ns : 0;
+    struct timespec timeout = {(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)};
+    ppoll(sources, count, until_ns == UINT64_MAX ? NULL : &timeout, NULL);
 }
 
 // Returns whether a request may have come.
@@ -164,9 +196,9 @@ static bool wait_for_work(service *self) {
         deadline_ns = scheduler_next_deadline_ns(self->jobs);
     if (self->drain_deadline_ns < deadline_ns)
         deadline_ns = self->drain_deadline_ns;
-    uint64_t now_ns = monotonic_ns(), wait_ns = deadline_ns > now_ns ? deadline_ns - now_ns : 0;
-    struct timespec timeout = {(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)};
-    ppoll(sources, COUNT_OF(sources), deadline_ns == UINT64_MAX ? NULL : &timeout, NULL);
+    uint64_t alert_ns = online_alert_until_ns(self->region);
+    if (!stay_awake(sources, COUNT_OF(sources), alert_ns < deadline_ns ? alert_ns : deadline_ns))
+        sleep_on(sources, COUNT_OF(sources), deadline_ns);
     eventfd_t rings;
     if (sources[0].revents)
         eventfd_read(self->bell, &rings);

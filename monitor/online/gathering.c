@@ -21,7 +21,8 @@ bool gathering_ends(gathering *self, store_position committed, store_position du
                                                         : UINT64_MAX;
     if (committed == durable || (committed - durable < wanted && now_ns < self->until_ns))
         return false;
-    *self = (gathering){.first = durable, .last = committed, .is_syncing = true};
+    *self =
+        (gathering){.first = durable, .last = committed, .started_ns = now_ns, .is_syncing = true};
     return true;
 }
 
@@ -32,4 +33,10 @@ bool gathering_is_full(const gathering *self, store_position committed) {
 uint64_t gathering_deadline_ns(const gathering *self, store_position committed,
                                store_position durable) {
     return self->is_syncing || committed == durable ? UINT64_MAX : self->until_ns;
+}
+
+uint64_t gathering_alert_until_ns(const gathering *self) {
+    return gathering_size(self) < GATHERING_HEAVY_COMMITS
+               ? 0
+               : self->started_ns + GATHERING_ALERT_US * NS_PER_US;
 }

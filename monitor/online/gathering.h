@@ -12,6 +12,9 @@ enum {
     GATHERING_MOST_COMMITS = 64,
     GATHERING_FULL_COMMITS = 176,
     GATHERING_LIMIT_US = 700,
+    // After the start of so large a group, its clients are expected back within this time.
+    GATHERING_HEAVY_COMMITS = 128,
+    GATHERING_ALERT_US = 1500,
 };
 
 typedef enum {
@@ -23,6 +26,7 @@ typedef enum {
 // A zeroed struct is ready for use.
 typedef struct {
     store_position first, last; // The latest group has the commits after `first`, up to `last`.
+    uint64_t started_ns;
     bool is_syncing;
     uint64_t expected_commits, until_ns;
 } gathering;
@@ -35,3 +39,10 @@ bool gathering_is_full(const gathering *self, store_position committed);
 // When to ask again at the latest, unless a sync ends first.
 uint64_t gathering_deadline_ns(const gathering *self, store_position committed,
                                store_position durable);
+// 0 unless the latest group was a heavy one.
+uint64_t gathering_alert_until_ns(const gathering *self);
+
+// How many commits the latest group has.
+static inline uint64_t gathering_size(const gathering *self) {
+    return self->last - self->first;
+}

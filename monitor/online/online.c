@@ -233,9 +233,12 @@ static void log_slow(online *self, const code_state *code, byte_span frame, uint
 
 static void release_replies(online *self) {
     store_position durable = store_durable(self->options.master);
+    if (self->options.settle)
+        self->options.settle(self->options.context, durable);
     outbox_entry entry;
     for (bool first = true; outbox_take(&self->replies, durable, &entry); first = false) {
-        self->options.send(self->options.context, entry.route, entry.frame);
+        if (!entry.is_entrusted)
+            self->options.send(self->options.context, entry.route, entry.frame);
         if (first)
             read_clocks(self);
         if (!entry.timed_code)
@@ -262,6 +265,15 @@ static void watch_for_stall(online *self) {
         transaction_turn_away(queued, stall_answer(self));
 }
 
+// Those of a small group are not worth the handing over.
+static void entrust_replies(online *self) {
+    if (!self->options.entrust || gathering_size(&self->group) < GATHERING_LEAST_COMMITS)
+        return;
+    release_replies(self);
+    outbox_offer(&self->replies, self->options.entrust, self->options.context);
+    self->options.flush(self->options.context);
+}
+
 static void sync_commits(online *self) {
     store *master = self->options.master;
     if (self->is_shared) {
@@ -271,6 +283,7 @@ static void sync_commits(online *self) {
         if (!gathering_ends(&self->group, store_committed(master), store_durable(master),
                             backlog_of(self), self->now_ns))
             return;
+        entrust_replies(self);
     }
     store_flush(master);
     store_poll(master);
@@ -319,6 +332,10 @@ uint64_t online_next_deadline_ns(const online *self) {
     if (self->is_building || dump_folder_is_writing(self->dumps))
         deadline_ns = earlier(deadline_ns, self->now_ns + HELPER_POLL_MS * NS_PER_MS);
     return earlier(deadline_ns, self->timed_work_ns);
+}
+
+uint64_t online_alert_until_ns(const online *self) {
+    return gathering_alert_until_ns(&self->group);
 }
 
 online_counts online_get_counts(const online *self) {

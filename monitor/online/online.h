@@ -35,6 +35,11 @@ typedef struct {
     void *context;
     void (*send)(void *context, byte_span route, byte_span frame);
     void (*flush)(void *context); // After a group's replies, before other work. May be NULL.
+    // These come together with `flush`, or are NULL. The replies of a large group are offered
+    // before its sync starts. One that is taken is not sent, but must leave once `needs` is
+    // durable: by the time that `settle` says so, at the latest.
+    bool (*entrust)(void *context, store_position needs, byte_span route, byte_span frame);
+    void (*settle)(void *context, store_position durable);
     log_writer log;
 } online_options;
 
@@ -53,6 +58,8 @@ void online_refuse(online *self, byte_span route, const char *message);
 // the store's descriptor is readable, or at online_next_deadline_ns.
 bool online_advance(online *self);
 uint64_t online_next_deadline_ns(const online *self);
+// Under the heaviest load, until when more requests are too near to be worth sleeping. Else 0.
+uint64_t online_alert_until_ns(const online *self);
 
 // From now on, what has not started gets BUSY. online_is_idle says when all has been answered.
 void online_drain(online *self);

@@ -4,6 +4,7 @@ typedef struct {
     store_position needs;
     uint64_t arrival_ns;
     uint32_t timed_code, route_bytes, frame_bytes;
+    bool is_entrusted;
 } entry_header;
 
 static size_t entry_bytes(size_t route_bytes, size_t frame_bytes) {
@@ -20,6 +21,7 @@ void outbox_add(outbox *self, const outbox_entry *entry) {
     header->timed_code = entry->timed_code;
     header->route_bytes = (uint32_t)route_bytes;
     header->frame_bytes = (uint32_t)frame_bytes;
+    header->is_entrusted = false;
     if (route_bytes)
         memcpy(header + 1, entry->route.data, route_bytes);
     if (frame_bytes)
@@ -48,7 +50,21 @@ bool outbox_take(outbox *self, store_position durable, outbox_entry *entry) {
                             header.arrival_ns,
                             header.timed_code,
                             {route, header.route_bytes},
-                            {route + header.route_bytes, header.frame_bytes}};
+                            {route + header.route_bytes, header.frame_bytes},
+                            header.is_entrusted};
     self->sent_bytes += entry_bytes(header.route_bytes, header.frame_bytes);
     return true;
+}
+
+void outbox_offer(outbox *self,
+                  bool (*entrust)(void *context, store_position needs, byte_span route,
+                                  byte_span frame),
+                  void *context) {
+    for (size_t at = self->sent_bytes; at < self->entries.length;) {
+        entry_header *header = (entry_header *)(self->entries.data + at);
+        byte_span route = {(const uint8_t *)(header + 1), header->route_bytes};
+        byte_span frame = {route.data + route.length, header->frame_bytes};
+        header->is_entrusted = entrust(context, header->needs, route, frame);
+        at += entry_bytes(route.length, frame.length);
+    }
 }

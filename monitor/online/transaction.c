@@ -45,9 +45,12 @@ static bool is_timed_for_site(const transaction *self) {
 
 void transaction_deliver(transaction *self, byte_span frame, store_position needs) {
     online *region = self->region;
-    outbox_entry entry = {needs, self->arrival_ns,
+    outbox_entry entry = {needs,
+                          self->arrival_ns,
                           self->outcome.ran ? (uint32_t)(self->code - region->codes) + 1 : 0,
-                          buffer_span(&self->route), frame};
+                          buffer_span(&self->route),
+                          frame,
+                          false};
     if (self->outcome.tally)
         ++*self->outcome.tally;
     if (self->peer != &region->timed_work)

@@ -12,7 +12,8 @@
 //    base view may show part of a checkpoint, after a crash; the frozen table then covers that
 //    part.
 // 3. In state CLEAN the frozen table agrees with the base view, and serves as a cache of it.
-// 4. The journal thread owns `log` and `syncing` while it is busy, and the checkpoint thread owns
+// 4. The journal thread owns `log`, `syncing` and `started` while it is busy, and the checkpoint
+// thread owns
 //    `progress` and the step while it is. They share nothing else that changes, so there are no
 //    locks. While the express lane is busy, that thread is not.
 // 5. `durable` rises only when a group has been synced, and never after a failure.
@@ -208,6 +209,8 @@ static void write_group(void *context) {
     pause_if_stalled(job);
     job->succeeded = journal_write(&self->log, &self->syncing, &job->why);
     job->lacked_space = self->log.lacked_space;
+    if (job->succeeded && self->synced)
+        self->synced(self->synced_context, self->started);
 }
 
 static void write_checkpoint_step(void *context) {
@@ -467,6 +470,8 @@ store *store_open_on(disk *device, const store_options *options, failure *why) {
     self->lock = self->bell.descriptor = -1;
     self->file_count = options->file_count;
     self->waits_for_space = options->waits_for_space;
+    self->synced = options->synced;
+    self->synced_context = options->context;
     self->checkpoint_bytes =
         options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
     self->progress = checkpoint_new();

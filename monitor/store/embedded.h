@@ -35,6 +35,8 @@ typedef struct {
 struct embedded {
     store common;
     bool waits_for_space;
+    void (*synced)(void *context, store_position durable);
+    void *synced_context;
     size_t file_count;
     file_slot slots[STORE_FILE_LIMIT];
     chunk_pool memory;

@@ -40,6 +40,10 @@ typedef struct {
     size_t checkpoint_bytes; // How much journal starts a checkpoint; 0 for the default.
     // When a file cannot grow, stall and keep trying, instead of stopping.
     bool waits_for_space;
+    // May be NULL. The thread that has synced a group calls it, before store_poll can tell of that.
+    // Not every group is synced by a thread.
+    void (*synced)(void *context, store_position durable);
+    void *context;
 } store_options;
 
 // Recovers, and returns with everything that it found durable.
