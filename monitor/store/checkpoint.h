@@ -9,8 +9,9 @@
 
 typedef struct checkpoint checkpoint;
 
-// One serves for all generations, so that its memory is faulted in only once.
-checkpoint *checkpoint_new(void);
+// One serves for all generations, so that its memory is faulted in only once. It cuts no part
+// smaller than `part_bytes`.
+checkpoint *checkpoint_new(size_t part_bytes);
 void checkpoint_destroy(checkpoint *self);
 
 // The table must not change until the checkpoint is complete.

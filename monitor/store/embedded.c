@@ -29,6 +29,7 @@
 enum {
     DEFAULT_CHECKPOINT_BYTES = 192 << 20,
     OPEN_GROUP_LIMIT_BYTES = 16 << 20,
+    PARTS_IN_GENERATION = 12, // A smaller part is cheap to rewrite.
     // Recovery cannot tell damage in the last group from a torn write, so in a lull and at the
     // close an empty group is written after it.
     SEAL_AFTER_MS = 200,
@@ -474,7 +475,7 @@ store *store_open_on(disk *device, const store_options *options, failure *why) {
     self->synced_context = options->context;
     self->checkpoint_bytes =
         options->checkpoint_bytes ? options->checkpoint_bytes : DEFAULT_CHECKPOINT_BYTES;
-    self->progress = checkpoint_new();
+    self->progress = checkpoint_new(self->checkpoint_bytes / PARTS_IN_GENERATION);
     set_room(self, 1);
     if (!store_check_names(options, why) || !embedded_recover(self, device, options, why) ||
         !start_threads(self, device, why)) {

@@ -20,6 +20,7 @@
 #define MAP_LEAST_BYTES ((size_t)1 << 28)
 
 enum {
+    FIRST_VERSION_WITH_LAYOUTS = 2,
     CATALOG_IDENTITY_AT = 4,
     CATALOG_GENERATION_AT = 12,
     CATALOG_FILES_AT = 20,
@@ -32,7 +33,7 @@ enum {
     NEWER_FORMAT = MDB_KEYEXIST - 1, // Outside LMDB's own results.
 };
 
-static const char catalog_name[] = "catalog";
+static const char catalog_name[] = "catalog", layouts_name[] = "layouts";
 
 uint32_t record_checksum(file_slot slot, byte_span key, byte_span value) {
     uint64_t seed = XXH3_64bits(value.data, value.length) + slot;
@@ -56,6 +57,11 @@ bool master_fail(const master *self, const char *doing, int error, failure *why)
                     "%s has a format version above %d, the last that this tp360 reads; use a "
                     "newer one",
                     self->path, MASTER_FORMAT_VERSION);
+    case BAD_CHECKSUM:
+        return fail(why,
+                    "%s is damaged: a record fails its checksum, as 'tp360 check' will show; "
+                    "restore the folder from a backup",
+                    self->path);
     case MDB_CORRUPTED:
     case MDB_PAGE_NOTFOUND:
     case MDB_INVALID:
@@ -144,6 +150,25 @@ int master_put_catalog(const master *contents, MDB_txn *transaction) {
     return error;
 }
 
+int master_get_layouts(const master *self, MDB_txn *transaction, layout_set *layouts) {
+    layouts->count = 0;
+    if (!self->has_layouts)
+        return 0;
+    MDB_val key = {sizeof layouts_name - 1, (void *)layouts_name}, value;
+    int error = mdb_get(transaction, self->catalog, &key, &value);
+    return error || layouts_decode(layouts, as_span(value)) ? error : MDB_CORRUPTED;
+}
+
+int master_put_layouts(const master *self, MDB_txn *transaction, const layout_set *layouts) {
+    buffer record = {0};
+    layouts_encode(layouts, &record);
+    MDB_val key = {sizeof layouts_name - 1, (void *)layouts_name};
+    MDB_val value = as_value(buffer_span(&record));
+    int error = mdb_put(transaction, self->catalog, &key, &value, 0);
+    buffer_free(&record);
+    return error;
+}
+
 static int decode_catalog(master *self, byte_span record) {
     if (record.length < CATALOG_FILES_AT + CATALOG_CHECKSUM_BYTES)
         return MDB_CORRUPTED;
@@ -152,6 +177,7 @@ static int decode_catalog(master *self, byte_span record) {
     const uint8_t *end = record.data + record.length - CATALOG_CHECKSUM_BYTES;
     if (load_be64(end) != XXH3_64bits(record.data, record.length - CATALOG_CHECKSUM_BYTES))
         return MDB_CORRUPTED;
+    self->has_layouts = load_be32(record.data) >= FIRST_VERSION_WITH_LAYOUTS;
     self->identity = load_be64(record.data + CATALOG_IDENTITY_AT);
     self->checkpointed = load_be64(record.data + CATALOG_GENERATION_AT);
     for (const uint8_t *at = record.data + CATALOG_FILES_AT; at < end;) {
@@ -174,16 +200,40 @@ static int compare_keys(const MDB_val *left, const MDB_val *right) {
     return key_compare(as_span(*left), as_span(*right));
 }
 
+static int open_tree(MDB_txn *transaction, const char *name, unsigned flags, MDB_dbi *tree) {
+    int error = mdb_dbi_open(transaction, name, flags, tree);
+    return error ? error : mdb_set_compare(transaction, *tree, compare_keys);
+}
+
 static int open_databases(master *self, MDB_txn *transaction, size_t first_slot, unsigned flags) {
     int error = 0;
     for (size_t slot = first_slot; !error && slot < self->file_count; slot++) {
         char name[sizeof "file:" + STORE_NAME_LIMIT_BYTES];
         snprintf(name, sizeof name, "file:%s", self->files[slot].name);
-        error = mdb_dbi_open(transaction, name, flags, &self->files[slot].database);
-        if (!error)
-            error = mdb_set_compare(transaction, self->files[slot].database, compare_keys);
+        error = open_tree(transaction, name, flags, &self->files[slot].database);
     }
     return error;
+}
+
+// All are made at once, since LMDB cannot open one while another thread has a transaction.
+static int open_spare_trees(master *self, MDB_txn *transaction, unsigned flags) {
+    int error = 0;
+    for (unsigned tree = 1; !error && tree <= SPARE_TREES; tree++) {
+        char name[sizeof "tree:000"];
+        snprintf(name, sizeof name, "tree:%u", tree);
+        error = open_tree(transaction, name, flags, &self->spare_trees[tree - 1]);
+    }
+    return error;
+}
+
+// The catalog that follows gives the file the present version.
+static int add_layouts(master *self, MDB_txn *transaction) {
+    static const layout_set none;
+    if (self->has_layouts)
+        return 0;
+    self->has_layouts = true;
+    int error = open_spare_trees(self, transaction, MDB_CREATE);
+    return error ? error : master_put_layouts(self, transaction, &none);
 }
 
 static int read_catalog(void *context, MDB_txn *transaction) {
@@ -194,6 +244,8 @@ static int read_catalog(void *context, MDB_txn *transaction) {
         error = mdb_get(transaction, self->catalog, &key, &value);
     if (!error)
         error = decode_catalog(self, as_span(value));
+    if (!error && self->has_layouts)
+        error = open_spare_trees(self, transaction, 0);
     return error ? error : open_databases(self, transaction, 0, 0);
 }
 
@@ -223,7 +275,7 @@ static int open_with_map(master *self, unsigned flags, size_t map_bytes) {
     if (error)
         return error;
     mdb_env_set_assert(self->environment, on_assertion);
-    mdb_env_set_maxdbs(self->environment, SLOT_LIMIT + 1);
+    mdb_env_set_maxdbs(self->environment, SLOT_LIMIT + SPARE_TREES + 1);
     mdb_env_set_maxreaders(self->environment, SNAPSHOT_LIMIT + OTHER_READERS);
     mdb_env_set_mapsize(self->environment, map_bytes);
     error = mdb_env_open(self->environment, self->path, flags | MDB_NOSUBDIR | MDB_NOTLS,
@@ -292,6 +344,8 @@ master *master_open(disk *device, const char *folder, disk_access access, failur
 static int write_first_catalog(void *context, MDB_txn *transaction) {
     master *self = context;
     int error = mdb_dbi_open(transaction, catalog_name, MDB_CREATE, &self->catalog);
+    if (!error)
+        error = add_layouts(self, transaction);
     return error ? error : master_put_catalog(self, transaction);
 }
 
@@ -319,6 +373,8 @@ typedef struct {
 static int add_files(void *context, MDB_txn *transaction) {
     const new_files *added = context;
     int error = open_databases(added->target, transaction, added->first_slot, MDB_CREATE);
+    if (!error)
+        error = add_layouts(added->target, transaction);
     return error ? error : master_put_catalog(added->target, transaction);
 }
 

@@ -1,15 +1,17 @@
-// The LMDB file behind the journal: a database for each file, and a catalog of them.
+// The LMDB file behind the journal: a database for each file, spare ones for the parts of files,
+// and a catalog of them.
 #pragma once
 
 #include "monitor/store/disk.h"
-#include "monitor/store/keys.h"
+#include "monitor/store/layout.h"
 
 #include <lmdb.h>
 
 enum {
-    MASTER_FORMAT_VERSION = 1,
+    MASTER_FORMAT_VERSION = 2,
     RECORD_CHECKSUM_BYTES = 4, // Before each value.
     SNAPSHOT_LIMIT = 64,
+    BAD_CHECKSUM = MDB_KEYEXIST - 2, // Outside LMDB's own results.
 };
 
 typedef struct {
@@ -23,7 +25,8 @@ typedef struct {
     disk *device;
     char *path;
     MDB_env *environment;
-    MDB_dbi catalog;
+    MDB_dbi catalog, spare_trees[SPARE_TREES];
+    bool has_layouts; // False in format 1, until it is opened for update.
     uint64_t identity;
     uint64_t checkpointed; // The last generation that is wholly in the file.
     size_t file_count;
@@ -50,6 +53,12 @@ int master_try_update(const master *self, int (*work)(void *context, MDB_txn *tr
 bool master_read_checkpointed(const master *self, uint64_t *checkpointed, failure *why);
 // Writes the catalog that `contents` describes.
 int master_put_catalog(const master *contents, MDB_txn *transaction);
+int master_get_layouts(const master *self, MDB_txn *transaction, layout_set *layouts);
+int master_put_layouts(const master *self, MDB_txn *transaction, const layout_set *layouts);
+
+static inline MDB_dbi master_tree(const master *self, file_slot slot, tree_number tree) {
+    return tree ? self->spare_trees[tree - 1] : self->files[slot].database;
+}
 
 uint32_t record_checksum(file_slot slot, byte_span key, byte_span value);
 

@@ -1,27 +1,21 @@
-// A checksum proves a record that is found. To prove that one is absent, both of its neighbours are
-// verified: a damaged key that misleads a search always ends up beside the place where it stops.
 #include "monitor/store/view.h"
 
 #include "emu360/base/memory.h"
+#include "monitor/store/file_reader.h"
 #include "monitor/store/guard.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 enum {
-    BAD_CHECKSUM = MDB_KEYEXIST - 2, // Outside LMDB's own results.
     SHOWN_KEY_BYTES = 40,
 };
-
-typedef struct {
-    MDB_cursor *cursor;
-    store_record resting; // The record that the cursor is on. Its key is empty if there is none.
-} view_file;
 
 struct view {
     const master *source;
     MDB_txn *transaction;
-    view_file files[SLOT_LIMIT];
+    layout_set layouts;
+    file_reader *files[SLOT_LIMIT]; // Each is made at its first use.
 };
 
 typedef struct {
@@ -29,96 +23,56 @@ typedef struct {
     file_slot slot;
     byte_span key;
     bool inclusive;
-    store_record found;
     uint64_t count;
     int error;
 } search;
 
+static void load_layouts(void *context) {
+    search *self = context;
+    self->error =
+        master_get_layouts(self->owner->source, self->owner->transaction, &self->owner->layouts);
+}
+
 view *view_new(const master *source, failure *why) {
     view *self = allocate(sizeof *self);
     self->source = source;
-    int error = mdb_txn_begin(source->environment, NULL, MDB_RDONLY, &self->transaction);
-    if (!error)
+    search start = {.owner = self};
+    start.error = mdb_txn_begin(source->environment, NULL, MDB_RDONLY, &self->transaction);
+    if (!start.error && !guard_run(load_layouts, &start))
+        start.error = MDB_CORRUPTED;
+    if (!start.error)
         return self;
-    master_fail(source, "read", error, why);
-    free(self);
+    master_fail(source, "read", start.error, why);
+    view_destroy(self);
     return NULL;
+}
+
+static void close_file(view *self, size_t slot) {
+    if (self->files[slot])
+        file_reader_close(self->files[slot]);
+    free(self->files[slot]);
+    self->files[slot] = NULL;
 }
 
 void view_destroy(view *self) {
     if (!self)
         return;
     for (size_t slot = 0; slot < SLOT_LIMIT; slot++)
-        if (self->files[slot].cursor)
-            mdb_cursor_close(self->files[slot].cursor);
-    mdb_txn_abort(self->transaction);
+        close_file(self, slot);
+    if (self->transaction)
+        mdb_txn_abort(self->transaction);
     free(self);
 }
 
-// Moves the cursor and verifies the record there. `record->key` is the operation's argument.
-static int move(const search *self, MDB_cursor_op operation, store_record *record) {
-    MDB_val key = as_value(record->key), stored;
-    int error = mdb_cursor_get(self->owner->files[self->slot].cursor, &key, &stored, operation);
-    if (error)
-        return error;
-    if (key.mv_size == 0 || key.mv_size > STORE_KEY_LIMIT_BYTES ||
-        stored.mv_size < RECORD_CHECKSUM_BYTES ||
-        stored.mv_size > RECORD_CHECKSUM_BYTES + STORE_VALUE_LIMIT_BYTES)
-        return MDB_CORRUPTED;
-    const uint8_t *bytes = stored.mv_data;
-    record->key = as_span(key);
-    record->value =
-        (byte_span){bytes + RECORD_CHECKSUM_BYTES, stored.mv_size - RECORD_CHECKSUM_BYTES};
-    return load_be32(bytes) == record_checksum(self->slot, record->key, record->value)
-               ? 0
-               : BAD_CHECKSUM;
-}
-
-static int step_forward(search *self) {
-    int error = move(self, MDB_NEXT, &self->found);
-    return !error && key_compare(self->found.key, self->key) <= 0 ? MDB_CORRUPTED : error;
-}
-
-// The cursor is on the first record above the key, if `has_next`. Leaves it there.
-static int verify_previous(search *self, bool has_next) {
-    store_record previous = {0};
-    int error = move(self, has_next ? MDB_PREV : MDB_LAST, &previous);
-    if (error == BAD_CHECKSUM)
-        self->found = previous;
-    if (!error && key_compare(previous.key, self->key) >= 0)
-        return MDB_CORRUPTED;
-    if (error && error != MDB_NOTFOUND)
-        return error;
-    if (!has_next)
-        return MDB_NOTFOUND;
-    return move(self, error ? MDB_FIRST : MDB_NEXT, &self->found);
-}
-
-static int locate(search *self) {
-    if (self->key.length == 0)
-        return move(self, MDB_FIRST, &self->found);
-    self->found.key = self->key;
-    int error = move(self, MDB_SET_RANGE, &self->found);
-    if (error)
-        return error == MDB_NOTFOUND ? verify_previous(self, false) : error;
-    int order = key_compare(self->found.key, self->key);
-    if (order == 0)
-        return self->inclusive ? 0 : step_forward(self);
-    return order < 0 ? MDB_CORRUPTED : verify_previous(self, true);
-}
-
-static void run_search(void *context) {
-    search *self = context;
+// NULL after an error.
+static file_reader *reader_for(search *self) {
     view *owner = self->owner;
-    view_file *file = &owner->files[self->slot];
-    if (!file->cursor)
-        self->error = mdb_cursor_open(owner->transaction, owner->source->files[self->slot].database,
-                                      &file->cursor);
-    if (self->error)
-        return;
-    bool follows = !self->inclusive && self->key.length && key_equal(file->resting.key, self->key);
-    self->error = follows ? step_forward(self) : locate(self);
-    file->resting = self->error ? (store_record){0} : self->found;
+    if (!owner->files[self->slot]) {
+        owner->files[self->slot] = allocate(sizeof(file_reader));
+        self->error = file_reader_open(owner->files[self->slot], owner->source, owner->transaction,
+                                       self->slot, layout_of(&owner->layouts, self->slot));
+    }
+    return self->error ? NULL : owner->files[self->slot];
 }
 
 static void explain(const search *self, failure *why) {
@@ -128,7 +82,7 @@ static void explain(const search *self, failure *why) {
         failure_set(why, "file %s: %s", source->files[self->slot].name, why->text);
         return;
     }
-    byte_span key = self->found.key;
+    byte_span key = self->owner->files[self->slot]->current->damaged_key;
     char shown[2 * SHOWN_KEY_BYTES + 1] = "";
     for (size_t at = 0; at < key.length && at < SHOWN_KEY_BYTES; at++)
         snprintf(shown + 2 * at, 3, "%02X", key.data[at]);
@@ -145,42 +99,62 @@ static store_result run_guarded(void (*action)(void *context), search *self, fai
     if (self->error == 0 || self->error == MDB_NOTFOUND)
         return self->error ? STORE_NOT_FOUND : STORE_FOUND;
     explain(self, why);
+    close_file(self->owner, self->slot);
     return STORE_FAILED;
+}
+
+static void run_seek(void *context) {
+    search *self = context;
+    file_reader *file = reader_for(self);
+    if (file)
+        self->error = file_reader_seek(file, self->key, self->inclusive);
 }
 
 store_result view_seek(view *self, file_slot slot, byte_span key, bool inclusive,
                        store_record *found, failure *why) {
     search request = {.owner = self, .slot = slot, .key = key, .inclusive = inclusive};
-    store_result result = run_guarded(run_search, &request, why);
+    store_result result = run_guarded(run_seek, &request, why);
     if (result == STORE_FOUND)
-        *found = request.found;
+        *found = self->files[slot]->current->resting;
     return result;
 }
 
+static void run_get(void *context) {
+    search *self = context;
+    file_reader *file = reader_for(self);
+    if (file)
+        self->error = file_reader_get(file, self->key);
+}
+
+static bool rests_on(const file_reader *file, byte_span key) {
+    return file && file->current && key_equal(file->current->resting.key, key);
+}
+
 store_result view_get(view *self, file_slot slot, byte_span key, byte_span *value, failure *why) {
-    if (bounds_exclude(&self->source->files[slot].bounds, key))
+    if (!key.length || bounds_exclude(&self->source->files[slot].bounds, key))
         return STORE_NOT_FOUND;
     // A file of settings has a record that every transaction reads.
-    if (key.length && key_equal(self->files[slot].resting.key, key)) {
-        *value = self->files[slot].resting.value;
-        return STORE_FOUND;
-    }
-    store_record found;
-    store_result result = view_seek(self, slot, key, true, &found, why);
-    if (result != STORE_FOUND)
-        return result;
-    if (!key_equal(found.key, key))
-        return STORE_NOT_FOUND;
-    *value = found.value;
-    return STORE_FOUND;
+    store_result result =
+        rests_on(self->files[slot], key)
+            ? STORE_FOUND
+            : run_guarded(run_get, &(search){.owner = self, .slot = slot, .key = key}, why);
+    if (result == STORE_FOUND)
+        *value = self->files[slot]->current->resting.value;
+    return result;
 }
 
 static void run_count(void *context) {
     search *self = context;
-    MDB_stat figures = {0};
-    self->error = mdb_stat(self->owner->transaction,
-                           self->owner->source->files[self->slot].database, &figures);
-    self->count = figures.ms_entries;
+    const view *owner = self->owner;
+    const layout *shape = layout_of(&owner->layouts, self->slot);
+    for (size_t place = 0; !self->error && place < layout_place_count(shape); place++) {
+        MDB_stat figures = {0};
+        self->error =
+            mdb_stat(owner->transaction,
+                     master_tree(owner->source, self->slot, shape->trees[place]), &figures);
+        self->count += figures.ms_entries;
+    }
+    self->count -= shape->moved_count;
 }
 
 bool view_count(view *self, file_slot slot, uint64_t *count, failure *why) {

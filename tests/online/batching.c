@@ -157,6 +157,15 @@ Test(gathering, the_wait_is_limited_and_ends_with_the_load) {
     cr_assert(gathering_ends(&group, 32, 31, NO_BACKLOG, limit_ns + 1));
 }
 
+Test(gathering, only_a_heavy_group_keeps_the_dispatcher_awake) {
+    gathering group = {0};
+    cr_assert(gathering_ends(&group, GATHERING_HEAVY_COMMITS - 1, 0, NO_BACKLOG, 1));
+    cr_assert_eq(gathering_alert_until_ns(&group), 0);
+    cr_assert(
+        gathering_ends(&group, group.last + GATHERING_HEAVY_COMMITS, group.last, NO_BACKLOG, 2));
+    cr_assert_eq(gathering_alert_until_ns(&group), 2 + GATHERING_ALERT_US * NS_PER_US);
+}
+
 Test(gathering, the_region_wakes_for_a_group_that_stays_small) {
     rig *self = rig_start(LEDGER_FOLDER, (online_limits){0});
     send_from(self, 1, 1, "Aabc0000");

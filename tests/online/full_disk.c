@@ -1,7 +1,10 @@
 // The region while the journal cannot grow. A limit on the size of files stands for a full disk.
+#include "tests/online/ledger.h"
 #include "tests/online/rig.h"
 
 #include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 
 static void limit_file_size(rlim_t bytes) {
@@ -49,4 +52,48 @@ Test(full_disk, what_has_not_started_gets_busy_and_the_rest_is_answered_when_the
     assert_contains(buffer_text(&self->log), "store_stalled: ");
     assert_contains(buffer_text(&self->log), "store_resumed: ");
     rig_stop(self);
+}
+
+static void limit_files_of(const ledger *target, rlim_t bytes) {
+    struct rlimit limit;
+    cr_assert_eq(prlimit(target->running.server.id, RLIMIT_FSIZE, NULL, &limit), 0);
+    limit.rlim_cur = bytes < limit.rlim_max ? bytes : limit.rlim_max;
+    cr_assert_eq(prlimit(target->running.server.id, RLIMIT_FSIZE, &limit, NULL), 0);
+}
+
+// A crowd's replies are in the hands of the journal's thread while it tries to write them.
+Test(full_disk, a_real_service_acknowledges_only_what_a_crowd_has_on_disk) {
+    enum {
+        CROWD = 300,
+        JOURNAL_BYTES = 1 << 20,
+        QUIET_MS = 500,
+    };
+    ledger self = ledger_start();
+    limit_files_of(&self, JOURNAL_BYTES);
+    uint64_t acknowledged[CROWD] = {0};
+    char name[16];
+    tp360_reply reply;
+    size_t replies = CROWD;
+    for (uint64_t sequence = 1; replies == CROWD; sequence++) {
+        cr_assert_lt(sequence, 1000);
+        for (unsigned terminal = 0; terminal < CROWD; terminal++) {
+            snprintf(name, sizeof name, "%u", terminal);
+            ledger_send(&self, name, sequence, "ECHO", "first try");
+        }
+        replies = 0;
+        while (replies < CROWD && tp360_receive(self.client, &reply, QUIET_MS))
+            if (reply.status == TP360_DONE) {
+                acknowledged[strtoul(reply.terminal, NULL, 10)] = sequence;
+                replies++;
+            }
+    }
+    ledger_stop(&self, SIGKILL);
+    self = ledger_start();
+    for (unsigned terminal = 0; terminal < CROWD; terminal++) {
+        snprintf(name, sizeof name, "%u", terminal);
+        if (acknowledged[terminal])
+            cr_assert_neq(ledger_call(&self, name, acknowledged[terminal], "ECHO", "again").status,
+                          TP360_DONE, "terminal %u's request was lost", terminal);
+    }
+    ledger_stop(&self, SIGTERM);
 }

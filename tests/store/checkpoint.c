@@ -42,7 +42,7 @@ Test(checkpoint, progress_learns_what_each_files_records_cost) {
         table_apply(changes, 0, &(store_change){.key = {key, 4}, .value = {value, sizeof value}});
         table_apply(changes, 1, &(store_change){.key = {key, 4}, .value = {value, 1}});
     }
-    checkpoint *writer = checkpoint_new();
+    checkpoint *writer = checkpoint_new(SIZE_MAX);
     double first = progress_half_way(writer, target, changes);
     double second = progress_half_way(writer, target, changes);
     cr_assert_float_eq(first, 0.25, 0.1);

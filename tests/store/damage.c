@@ -170,11 +170,11 @@ Test(damage, a_newer_format_is_refused) {
     buffer contents = read_whole(MASTER);
     // The catalog's version follows its key. Every copy of it is changed.
     for (size_t at = 0; at + 11 <= contents.length; at++)
-        if (memcmp(contents.data + at, "catalog\0\0\0\1", 11) == 0)
-            contents.data[at + 10] = 2;
+        if (memcmp(contents.data + at, "catalog\0\0\0\2", 11) == 0)
+            contents.data[at + 10] = 3;
     write_whole(MASTER, buffer_span(&contents));
     buffer_free(&contents);
-    expect_refusal("master.mdb has a format version above 1");
+    expect_refusal("master.mdb has a format version above 2");
 }
 
 static void expect_failed_read(const char *key, const char *words) {
@@ -206,7 +206,7 @@ Test(damage, to_a_value_a_key_or_a_page_stops_the_store) {
         flip_bits(MASTER, key, bit);
     }
     flip_bits(MASTER, key - key % DISK_BLOCK_BYTES + 10, 3); // The leaf now claims to be a branch.
-    expect_failed_read("second", "pages do not fit together");
+    expect_failed_read("second", "master.mdb is damaged");
 }
 
 static bool check_finds_damage(const char *folder) {

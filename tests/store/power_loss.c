@@ -22,10 +22,15 @@ typedef struct {
     random_stream random;
     store_options options;
     model history[COMMITS_A_LIFE + 1]; // By position, since the last opening.
-    size_t durable, committed;
+    size_t durable, synced, committed;
     tally *seen;
     failure why;
 } run;
+
+// Replies leave on this word alone.
+static void note_synced(void *context, store_position durable) {
+    ((run *)context)->synced = durable;
+}
 
 static bool check_recovery(run *self, store *subject) {
     model found;
@@ -33,12 +38,12 @@ static bool check_recovery(run *self, store *subject) {
         return fail(&self->why, "a record is wrong");
     size_t kept = self->committed;
     for (; !model_equal(&found, &self->history[kept]); kept--)
-        if (kept == self->durable)
+        if (kept <= self->durable || kept <= self->synced)
             return fail(&self->why, "durable commits are lost, or the state is no commit's");
     self->seen->dropped_tails += kept < self->committed;
     // What has been shown once must stay, even if nothing more is committed.
     self->history[0] = found;
-    self->durable = self->committed = 0;
+    self->durable = self->synced = self->committed = 0;
     return true;
 }
 
@@ -99,6 +104,8 @@ static bool run_seed(const char *folder, uint64_t seed, bool skips_syncs, tally 
                      failure *why) {
     static run self;
     self = (run){.random = {seed}, .options = test_options(folder, 0), .seen = seen};
+    self.options.synced = note_synced;
+    self.options.context = &self;
     simulated_disk_init(&self.device, ~seed);
     self.device.skips_syncs = skips_syncs;
     bool sound = true;
