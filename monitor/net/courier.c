@@ -4,8 +4,8 @@
 
 #include <assert.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/socket.h>
 
 enum {
     KEPT_PARCEL_BYTES = 32 << 10
@@ -16,9 +16,11 @@ struct courier {
     size_t count;
     bool is_released;
 
+    atomic_bool has_set_out;
     pthread_mutex_t lock; // For the rest, while the parcels are released.
     size_t due_count;
     store_position needs;
+    bulk_io writer;
     parcel parcels[COURIER_PARCEL_LIMIT];
 };
 
@@ -31,6 +33,7 @@ courier *courier_new(void) {
 void courier_destroy(courier *self) {
     for (size_t at = 0; at < COURIER_PARCEL_LIMIT; at++)
         buffer_free(&self->parcels[at].contents);
+    bulk_close(&self->writer);
     pthread_mutex_destroy(&self->lock);
     free(self);
 }
@@ -63,6 +66,10 @@ void courier_recall(courier *self, parcel *wanted) {
     pthread_mutex_unlock(&self->lock);
 }
 
+bool courier_has_set_out(const courier *self) {
+    return atomic_load(&self->has_set_out);
+}
+
 size_t courier_end_round(courier *self, store_position durable, parcel **parcels) {
     if (!self->is_released || durable < self->needs)
         return 0;
@@ -72,25 +79,33 @@ size_t courier_end_round(courier *self, store_position durable, parcel **parcels
     size_t count = self->count;
     self->count = 0;
     self->is_released = false;
+    atomic_store(&self->has_set_out, false);
     *parcels = self->parcels;
     return count;
 }
 
 // After a failure the dispatcher tries again, and deals with it.
-static void send_parcel(parcel *due) {
-    ssize_t sent = send(due->descriptor, due->contents.data, due->contents.length,
-                        MSG_NOSIGNAL | MSG_DONTWAIT);
-    if (sent > 0)
-        due->sent_bytes = (size_t)sent;
+static void send_parcels(courier *self) {
+    socket_transfer writes[COURIER_PARCEL_LIMIT];
+    parcel *sources[COURIER_PARCEL_LIMIT];
+    size_t count = 0;
+    for (parcel *due = self->parcels; due < self->parcels + self->due_count; due++)
+        if (!due->is_recalled) {
+            writes[count] =
+                (socket_transfer){due->descriptor, due->contents.data, due->contents.length, 0};
+            sources[count++] = due;
+        }
+    bulk_write(&self->writer, writes, count);
+    while (count--)
+        sources[count]->sent_bytes = writes[count].done;
+    self->due_count = 0;
 }
 
 void courier_deliver(courier *self, store_position durable) {
     pthread_mutex_lock(&self->lock);
-    if (durable >= self->needs) {
-        for (size_t at = 0; at < self->due_count; at++)
-            if (!self->parcels[at].is_recalled)
-                send_parcel(&self->parcels[at]);
-        self->due_count = 0;
+    if (self->due_count && durable >= self->needs) {
+        atomic_store(&self->has_set_out, true);
+        send_parcels(self);
     }
     pthread_mutex_unlock(&self->lock);
 }

@@ -7,10 +7,11 @@
 #pragma once
 
 #include "emu360/base/buffer.h"
+#include "monitor/net/bulk_io.h"
 #include "monitor/store/store.h"
 
 enum {
-    COURIER_PARCEL_LIMIT = 64,
+    COURIER_PARCEL_LIMIT = BULK_LIMIT,
 };
 
 typedef struct {
@@ -33,9 +34,11 @@ parcel *courier_open_parcel(courier *self, int descriptor);
 void courier_release(courier *self, store_position needs);
 // The courier does not touch the parcel or its connection again. It may wait for a delivery.
 void courier_recall(courier *self, parcel *wanted);
+// Whether any of this round's parcels may have arrived.
+bool courier_has_set_out(const courier *self);
 // If `durable` ends the round, returns how many parcels it had, and otherwise 0. They are valid
 // until the next is opened; what they have not sent is for the caller to send.
 size_t courier_end_round(courier *self, store_position durable, parcel **parcels);
 
-// From any thread. It never waits for a connection.
+// From any thread that blocks SIGPIPE. It never waits for a connection.
 void courier_deliver(courier *self, store_position durable);

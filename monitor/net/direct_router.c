@@ -41,6 +41,7 @@ typedef struct {
     size_t unread_bytes;
     size_t entrusted_bytes;
     store_position entrusted_needs;
+    bulk_io reader;
     uint8_t scratch[STREAM_READ_BYTES];
 } direct_router;
 
@@ -243,10 +244,29 @@ static peer *end_hearing(direct_router *self) {
     return heard;
 }
 
+// They share the scratch area. One that has more, or has ended, is read again in its hearing.
+static void read_together(direct_router *self, peer *const *peers, size_t count) {
+    if (count < BULK_LEAST)
+        return;
+    socket_transfer reads[BULK_LIMIT];
+    size_t share = STREAM_READ_BYTES / count;
+    for (size_t at = 0; at < count; at++)
+        reads[at] =
+            (socket_transfer){peers[at]->wire.descriptor, self->scratch + at * share, share, 0};
+    bulk_read(&self->reader, reads, count);
+    for (size_t at = 0; at < count; at++) {
+        if (reads[at].done)
+            stream_add_input(&peers[at]->wire, (byte_span){reads[at].bytes, reads[at].done});
+        peers[at]->is_readable = reads[at].done == 0 || reads[at].done == share;
+    }
+}
+
 static void direct_look(router *common) {
     direct_router *self = (direct_router *)common;
     struct epoll_event events[EVENTS_PER_LOOK];
     int count = epoll_wait(common->descriptor, events, EVENTS_PER_LOOK, 0);
+    peer *newcomers[BULK_LIMIT]; // They have no whole message left.
+    size_t newcomer_count = 0;
     for (int at = 0; at < count; at++) {
         int descriptor = events[at].data.fd;
         peer *known = peer_at(&self->peers, (size_t)descriptor);
@@ -256,11 +276,18 @@ static void direct_look(router *common) {
             tick(self);
         if (known && events[at].events & EPOLLOUT)
             write_to(self, known);
-        if (known && events[at].events != EPOLLOUT) {
-            known->is_readable = true;
-            queue_for_hearing(self, known);
+        if (!known || events[at].events == EPOLLOUT)
+            continue;
+        known->is_readable = true;
+        if (!known->awaits_hearing)
+            newcomers[newcomer_count++] = known;
+        queue_for_hearing(self, known);
+        if (newcomer_count == BULK_LIMIT) {
+            read_together(self, newcomers, newcomer_count);
+            newcomer_count = 0;
         }
     }
+    read_together(self, newcomers, newcomer_count);
 }
 
 static void hang_up(direct_router *self) {
@@ -361,6 +388,7 @@ static void direct_destroy(router *common) {
     for (size_t at = 0; at < COUNT_OF(descriptors); at++)
         if (descriptors[at] >= 0)
             close(descriptors[at]);
+    bulk_close(&self->reader);
     free(self->to_flush);
     free(self);
 }

@@ -38,6 +38,10 @@ static bool entrust_reply(void *context, store_position needs, byte_span route, 
     return entrances_entrust(((service *)context)->network, needs, route, frame);
 }
 
+static bool replies_have_left(void *context) {
+    return courier_has_set_out(((service *)context)->carrier);
+}
+
 static void settle_replies(void *context, store_position durable) {
     entrances_settle(((service *)context)->network, durable);
 }
@@ -101,6 +105,7 @@ static bool open_parts(service *self, const service_options *options, failure *w
                              .context = self,
                              .send = send_reply,
                              .entrust = entrust_reply,
+                             .have_left = replies_have_left,
                              .settle = settle_replies,
                              .flush = flush_replies,
                              .log = write_log};

@@ -8,16 +8,20 @@ enum {
     KEPT_BUFFER_BYTES = 32 << 10
 };
 
+void stream_add_input(stream *self, byte_span bytes) {
+    if (self->unused.length && self->unused.data != self->input.data)
+        memmove(self->input.data, self->unused.data, self->unused.length);
+    self->input.length = self->unused.length;
+    buffer_append(&self->input, bytes.data, bytes.length);
+    self->unused = buffer_span(&self->input);
+}
+
 // Through the scratch area, so that a connection's own memory is no more than it has sent.
 bool stream_read(stream *self, uint8_t scratch[STREAM_READ_BYTES]) {
     ssize_t length = recv(self->descriptor, scratch, STREAM_READ_BYTES, 0);
     if (length <= 0)
         return length < 0 && (errno == EAGAIN || errno == EINTR);
-    if (self->unused.length && self->unused.data != self->input.data)
-        memmove(self->input.data, self->unused.data, self->unused.length);
-    self->input.length = self->unused.length;
-    buffer_append(&self->input, scratch, (size_t)length);
-    self->unused = buffer_span(&self->input);
+    stream_add_input(self, (byte_span){scratch, (size_t)length});
     return true;
 }
 

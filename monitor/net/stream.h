@@ -17,7 +17,9 @@ typedef struct {
     bool is_deaf;         // A write has failed. What the peer has sent can still be read.
 } stream;
 
-// Adds to `unused`, which may move. False at the end of the input.
+// Both add to `unused`, which may move.
+void stream_add_input(stream *self, byte_span bytes);
+// False at the end of the input.
 bool stream_read(stream *self, uint8_t scratch[STREAM_READ_BYTES]);
 // Gives back the memory of a large input that is nearly all used. `unused` may move.
 void stream_trim_input(stream *self);

@@ -23,14 +23,27 @@ typedef enum {
     BACKLOG_WITHIN_RUN, // Of one connection's starts.
 } backlog_state;
 
+// Counts the connections that have had commits in the latest two groups. They are likely to be
+// back, though their replies may still be on the way to them.
+typedef struct {
+    uint64_t group_count; // Those that have ended.
+    uint32_t in_open_group, new_in_open_group, in_latest_group, in_latest_two;
+} sender_census;
+
 // A zeroed struct is ready for use.
 typedef struct {
     store_position first, last; // The latest group has the commits after `first`, up to `last`.
+    // For the owner to keep, if the group's replies can leave before its sync is seen to end: the
+    // latest commit made before then. A later one may be from a client that the group has too.
+    store_position unanswered;
     uint64_t started_ns;
     bool is_syncing;
     uint64_t expected_commits, until_ns;
+    sender_census senders;
 } gathering;
 
+// For each commit. `mark` is a word that the connection keeps for this, at first 0.
+void gathering_note_sender(gathering *self, uint64_t *mark);
 // True if the caller is to flush now. Call it after each store_poll.
 bool gathering_ends(gathering *self, store_position committed, store_position durable,
                     backlog_state backlog, uint64_t now_ns);

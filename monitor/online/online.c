@@ -270,8 +270,15 @@ static void entrust_replies(online *self) {
     if (!self->options.entrust || gathering_size(&self->group) < GATHERING_LEAST_COMMITS)
         return;
     release_replies(self);
-    outbox_offer(&self->replies, self->options.entrust, self->options.context);
+    if (outbox_offer(&self->replies, self->options.entrust, self->options.context))
+        self->group.unanswered = self->group.last;
     self->options.flush(self->options.context);
+}
+
+static void count_unanswered(online *self) {
+    if (self->group.unanswered && self->group.is_syncing &&
+        !self->options.have_left(self->options.context))
+        self->group.unanswered = store_committed(self->options.master);
 }
 
 static void sync_commits(online *self) {
@@ -279,6 +286,7 @@ static void sync_commits(online *self) {
     if (self->is_shared) {
         sharing_claim_turn(self);
     } else {
+        count_unanswered(self);
         store_poll(master);
         if (!gathering_ends(&self->group, store_committed(master), store_durable(master),
                             backlog_of(self), self->now_ns))

@@ -39,6 +39,7 @@ typedef struct {
     // before its sync starts. One that is taken is not sent, but must leave once `needs` is
     // durable: by the time that `settle` says so, at the latest.
     bool (*entrust)(void *context, store_position needs, byte_span route, byte_span frame);
+    bool (*have_left)(void *context); // Of those not yet settled: whether any may have.
     void (*settle)(void *context, store_position durable);
     log_writer log;
 } online_options;

@@ -56,15 +56,18 @@ bool outbox_take(outbox *self, store_position durable, outbox_entry *entry) {
     return true;
 }
 
-void outbox_offer(outbox *self,
+bool outbox_offer(outbox *self,
                   bool (*entrust)(void *context, store_position needs, byte_span route,
                                   byte_span frame),
                   void *context) {
+    bool any = false;
     for (size_t at = self->sent_bytes; at < self->entries.length;) {
         entry_header *header = (entry_header *)(self->entries.data + at);
         byte_span route = {(const uint8_t *)(header + 1), header->route_bytes};
         byte_span frame = {route.data + route.length, header->frame_bytes};
         header->is_entrusted = entrust(context, header->needs, route, frame);
+        any |= header->is_entrusted;
         at += entry_bytes(route.length, frame.length);
     }
+    return any;
 }

@@ -21,8 +21,8 @@ typedef struct {
 void outbox_add(outbox *self, const outbox_entry *entry);
 // The oldest entry, if it is durable. It is valid until the next call.
 bool outbox_take(outbox *self, store_position durable, outbox_entry *entry);
-// Offers every entry, oldest first, and marks those that are taken.
-void outbox_offer(outbox *self,
+// Offers every entry, oldest first, and marks those that are taken. Returns whether any is.
+bool outbox_offer(outbox *self,
                   bool (*entrust)(void *context, store_position needs, byte_span route,
                                   byte_span frame),
                   void *context);

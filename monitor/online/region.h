@@ -50,6 +50,7 @@ typedef struct peer_load {
     uint32_t startable_count, admitted_count, running_count, running_bytes;
     size_t admitted_bytes;
     uint64_t overloaded_until_ns;
+    uint64_t gathering_mark;
 } peer_load;
 
 typedef enum {

@@ -70,6 +70,7 @@ static void finish(transaction *self, const store_change *extra, byte_span frame
     }
     if (self->outcome.ran && self->adds_terminal)
         terminals_count_change(region, self->terminal.key, true);
+    gathering_note_sender(&region->group, &self->peer->gathering_mark);
     unit_commit(&self->unit, extra);
     unit_end(&self->unit);
     transaction_deliver(self, frame, store_committed(region->options.master));

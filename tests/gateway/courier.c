@@ -109,10 +109,12 @@ Test(courier, replies_leave_once_and_only_when_they_are_durable) {
         courier_deliver(self.carrier, NEEDS - 1);
         settle(&self, NEEDS - 1);
         cr_assert(!has_mail(&first) && !has_mail(&second));
+        cr_assert_not(courier_has_set_out(self.carrier));
         if (round == 0) // In the other, no thread has synced the group.
             courier_deliver(self.carrier, NEEDS);
         else
             settle(&self, NEEDS);
+        cr_assert_eq(courier_has_set_out(self.carrier), round == 0);
         expect_reply(first.connection, "one");
         expect_reply(first.connection, "three");
         expect_reply(second.connection, "two");

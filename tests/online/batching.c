@@ -157,6 +157,30 @@ Test(gathering, the_wait_is_limited_and_ends_with_the_load) {
     cr_assert(gathering_ends(&group, 32, 31, NO_BACKLOG, limit_ns + 1));
 }
 
+Test(gathering, a_client_that_is_back_early_is_not_counted_twice) {
+    gathering group = {0};
+    cr_assert(gathering_ends(&group, 30, 0, NO_BACKLOG, 1));
+    group.unanswered = 32;
+    cr_assert(!gathering_ends(&group, 61, 30, NO_BACKLOG, 2));
+    cr_assert(gathering_ends(&group, 62, 30, NO_BACKLOG, 3));
+}
+
+Test(gathering, a_crowd_of_connections_is_awaited_though_its_replies_are_on_the_way) {
+    gathering group = {0};
+    uint64_t marks[50] = {0};
+    for (size_t at = 0; at < 25; at++)
+        gathering_note_sender(&group, &marks[at]);
+    cr_assert(gathering_ends(&group, 25, 0, NO_BACKLOG, 1));
+    for (size_t at = 20; at < 50; at++)
+        gathering_note_sender(&group, &marks[at]);
+    gathering_note_sender(&group, &marks[49]);
+    group.unanswered = 25;
+    cr_assert(gathering_ends(&group, 56, 25, NO_BACKLOG, 2));
+    cr_assert(!gathering_ends(&group, 56, 56, NO_BACKLOG, 3));
+    cr_assert(!gathering_ends(&group, 56 + 49, 56, NO_BACKLOG, 4));
+    cr_assert(gathering_ends(&group, 56 + 50, 56, NO_BACKLOG, 5));
+}
+
 Test(gathering, only_a_heavy_group_keeps_the_dispatcher_awake) {
     gathering group = {0};
     cr_assert(gathering_ends(&group, GATHERING_HEAVY_COMMITS - 1, 0, NO_BACKLOG, 1));
