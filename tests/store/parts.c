@@ -218,6 +218,21 @@ Test(parts, a_snapshot_outlasts_the_parts_that_it_began_with) {
     close_store(subject);
 }
 
+Test(parts, the_record_at_a_merges_frontier_has_moved) {
+    static index_model model;
+    const char *folder = scratch_path("data");
+    layout shape;
+    while (!(shape = add_generation(&model, folder)).moved_count)
+        cr_assert_lt(model.commits, 100);
+    byte_span frontier = saved_key_span(&shape.frontier);
+    store *subject = open_store(folder, 0);
+    store_commit(subject, &(store_change){.file = INDEX, .deleted = true, .key = frontier}, 1);
+    model.stamps[key_tail(frontier)] = 0;
+    force_checkpoint(subject);
+    expect_all(&model, subject);
+    close_store(subject);
+}
+
 Test(parts, keys_in_order_or_without_a_counter_stay_in_one_tree) {
     const char *folder = scratch_path("data");
     store *subject = open_store(folder, GENERATION_BYTES);
