@@ -1,5 +1,5 @@
 // A ROUTER that reads and writes its connections on the caller's thread. Between two looks a peer
-// is read at most once, and only when it has no whole message left: so the work of a turn is
+// is read at most twice, and only when it has no whole message left: so the work of a turn is
 // bounded, and a peer that sends too fast waits in its own connection. A peer is removed only in
 // its hearing.
 #include "monitor/net/router.h"
@@ -7,10 +7,9 @@
 #include "emu360/base/clock.h"
 #include "emu360/base/memory.h"
 #include "monitor/net/listener.h"
-#include "monitor/net/peers.h"
+#include "monitor/net/peer_output.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/socket.h>
@@ -21,8 +20,6 @@ enum {
     EVENTS_PER_LOOK = 256,
     ACCEPTS_PER_LOOK = 32,
     MESSAGES_PER_HEARING = 8,
-    EARLY_WRITE_BYTES = 64 << 10, // So much does not wait for the flush.
-    ENTRUSTED_LIMIT_BYTES = 1 << 20,
     TICK_MS = 250,
 };
 
@@ -36,11 +33,7 @@ typedef struct {
     peer_table peers;
     peer *first_to_hear, *last_to_hear;
     unsigned heard_count; // Messages of the first.
-    size_t *to_flush;     // Descriptors, since a peer may go meanwhile.
-    size_t flush_count, flush_capacity;
-    size_t unread_bytes;
-    size_t entrusted_bytes;
-    store_position entrusted_needs;
+    peer_output output;
     bulk_io reader;
     uint8_t scratch[STREAM_READ_BYTES];
 } direct_router;
@@ -52,115 +45,24 @@ static bool watch(const direct_router *self, int operation, int descriptor, uint
 
 // ---- Output
 
-static void count_output(direct_router *self, peer *to, size_t bytes) {
-    self->unread_bytes += bytes - to->counted_bytes;
-    to->counted_bytes = bytes;
-}
-
-static void write_to(direct_router *self, peer *to) {
-    stream_write(&to->wire);
-    size_t left = stream_unwritten_bytes(&to->wire);
-    count_output(self, to, left);
-    if (to->is_blocked != (left > 0))
-        watch(self, EPOLL_CTL_MOD, to->wire.descriptor, left ? EPOLLIN | EPOLLOUT : EPOLLIN);
-    to->is_blocked = left > 0;
-}
-
-static bool takes_output(const direct_router *self, const peer *to) {
-    size_t limit_bytes = (size_t)self->options.unread_mb << 20;
-    if (self->unread_bytes > UNREAD_TOTAL_IN_PEERS * limit_bytes)
-        limit_bytes = EARLY_WRITE_BYTES;
-    return !to->wire.is_deaf && stream_unwritten_bytes(&to->wire) <= limit_bytes;
-}
-
-static void note_output(direct_router *self, peer *to) {
-    if (to->is_blocked) {
-        count_output(self, to, stream_unwritten_bytes(&to->wire));
-    } else if (stream_unwritten_bytes(&to->wire) > EARLY_WRITE_BYTES) {
-        write_to(self, to);
-    } else if (!to->awaits_flush) {
-        to->awaits_flush = true;
-        self->to_flush = grow_array(self->to_flush, &self->flush_capacity, self->flush_count + 1,
-                                    sizeof *self->to_flush);
-        self->to_flush[self->flush_count++] = (size_t)to->wire.descriptor;
-    }
-}
-
-static void output_rest_of_parcel(direct_router *self, peer *to) {
-    const parcel *rest = to->entrusted;
-    to->entrusted = NULL;
-    if (rest->sent_bytes == rest->contents.length)
-        return;
-    buffer_append(&to->wire.output, rest->contents.data + rest->sent_bytes,
-                  rest->contents.length - rest->sent_bytes);
-    note_output(self, to);
-}
-
-// Before any other use of the connection's output. A parcel that has begun to leave is durable,
-// and may have been cut within a frame. Any other waits for the end of its round.
-static void recall_parcel(direct_router *self, peer *to) {
-    if (!to->entrusted)
-        return;
-    courier_recall(self->options.carrier, to->entrusted);
-    if (to->entrusted->sent_bytes)
-        output_rest_of_parcel(self, to);
-}
-
-// Not for a peer with a name: its replies follow that to a new connection.
-static bool direct_entrust(router *common, store_position needs, byte_span route, byte_span frame) {
-    direct_router *self = (direct_router *)common;
-    peer *to = peer_find(&self->peers, route_identity(route));
-    if (!to || !self->options.carrier || self->entrusted_bytes > ENTRUSTED_LIMIT_BYTES)
-        return false;
-    if (!to->entrusted && !to->name.key.length && !to->wire.is_deaf &&
-        !stream_unwritten_bytes(&to->wire))
-        to->entrusted = courier_open_parcel(self->options.carrier, to->wire.descriptor);
-    if (!to->entrusted)
-        return false;
-    zmtp_put_message(&to->entrusted->contents, route_envelope(route), frame);
-    self->entrusted_bytes += route.length + frame.length;
-    self->entrusted_needs = needs;
-    return true;
-}
-
-static void direct_settle(router *common, store_position durable) {
-    direct_router *self = (direct_router *)common;
-    if (!self->entrusted_bytes)
-        return;
-    parcel *parcels;
-    size_t count = courier_end_round(self->options.carrier, durable, &parcels);
-    for (size_t at = 0; at < count; at++) {
-        peer *to = peer_at(&self->peers, (size_t)parcels[at].descriptor);
-        if (to && to->entrusted)
-            output_rest_of_parcel(self, to);
-    }
-    if (count)
-        self->entrusted_bytes = 0;
+static peer_output *output_of(router *common) {
+    return &((direct_router *)common)->output;
 }
 
 static bool direct_send(router *common, byte_span route, byte_span frame) {
-    direct_router *self = (direct_router *)common;
-    peer *to = peer_find(&self->peers, route_identity(route));
-    if (!to || !takes_output(self, to))
-        return false;
-    recall_parcel(self, to);
-    zmtp_put_message(&to->wire.output, route_envelope(route), frame);
-    note_output(self, to);
-    return true;
+    return peer_output_send(output_of(common), route, frame);
+}
+
+static bool direct_entrust(router *common, store_position needs, byte_span route, byte_span frame) {
+    return peer_output_entrust(output_of(common), needs, route, frame);
+}
+
+static void direct_settle(router *common, store_position durable) {
+    peer_output_settle(output_of(common), durable);
 }
 
 static void direct_flush(router *common) {
-    direct_router *self = (direct_router *)common;
-    for (size_t at = 0; at < self->flush_count; at++) {
-        peer *to = peer_at(&self->peers, self->to_flush[at]);
-        if (!to)
-            continue;
-        to->awaits_flush = false;
-        write_to(self, to);
-    }
-    self->flush_count = 0;
-    if (self->entrusted_bytes)
-        courier_release(self->options.carrier, self->entrusted_needs);
+    peer_output_flush(output_of(common));
 }
 
 // ---- New connections
@@ -187,7 +89,7 @@ static void welcome(direct_router *self, int descriptor) {
     added->session.frame_limit_bytes = (size_t)self->options.frame_mb << 20;
     added->greeting_deadline_ns = monotonic_ns() + self->options.greeting_s * NS_PER_S;
     zmtp_put_signature(&added->wire.output);
-    note_output(self, added);
+    peer_output_greet(&self->output, added, (byte_span){0});
 }
 
 static void accept_peers(direct_router *self) {
@@ -275,7 +177,7 @@ static void direct_look(router *common) {
         if (descriptor == self->ticker)
             tick(self);
         if (known && events[at].events & EPOLLOUT)
-            write_to(self, known);
+            peer_output_write(&self->output, known);
         if (!known || events[at].events == EPOLLOUT)
             continue;
         known->is_readable = true;
@@ -292,9 +194,7 @@ static void direct_look(router *common) {
 
 static void hang_up(direct_router *self) {
     peer *gone = end_hearing(self);
-    recall_parcel(self, gone);
-    stream_write(&gone->wire);
-    count_output(self, gone, 0);
+    peer_output_forget(&self->output, gone);
     // Closing is not enough while a child process has a copy of the descriptor.
     watch(self, EPOLL_CTL_DEL, gone->wire.descriptor, 0);
     peer_remove(&self->peers, gone);
@@ -316,17 +216,13 @@ static void handle(direct_router *self, peer *from, const zmtp_event *event) {
         read_or_move_on(self, from);
         break;
     case ZMTP_GREETS:
-        buffer_append(&from->wire.output, event->body.data, event->body.length);
-        note_output(self, from);
+        peer_output_greet(&self->output, from, event->body);
         break;
     case ZMTP_READY:
         peer_identify(&self->peers, from, event->body);
         break;
     case ZMTP_PING:
-        recall_parcel(self, from);
-        if (takes_output(self, from))
-            zmtp_put_pong(&from->wire.output, event->body);
-        note_output(self, from);
+        peer_output_pong(&self->output, from, event->body);
         break;
     default:
         event_log_print(self->log, LEVEL_WARNING, event->kind == ZMTP_FLOOD ? "flood" : "peer",
@@ -366,30 +262,15 @@ static const char *direct_sender_key(router *common) {
 
 // ---- Its life
 
-static void linger(direct_router *self) {
-    uint64_t end_ns = monotonic_ns() + LINGER_MS * NS_PER_MS;
-    for (size_t at = 0; at < self->peers.capacity; at++)
-        if (peer_at(&self->peers, at))
-            recall_parcel(self, peer_at(&self->peers, at));
-    direct_flush(&self->common);
-    while (self->unread_bytes && monotonic_ns() < end_ns) {
-        poll(NULL, 0, 1);
-        for (size_t at = 0; at < self->peers.capacity; at++)
-            if (peer_at(&self->peers, at))
-                write_to(self, peer_at(&self->peers, at));
-    }
-}
-
 static void direct_destroy(router *common) {
     direct_router *self = (direct_router *)common;
-    linger(self);
+    peer_output_close(&self->output);
     peer_table_free(&self->peers);
     const int descriptors[] = {self->listener, self->ticker, common->descriptor};
     for (size_t at = 0; at < COUNT_OF(descriptors); at++)
         if (descriptors[at] >= 0)
             close(descriptors[at]);
     bulk_close(&self->reader);
-    free(self->to_flush);
     free(self);
 }
 
@@ -412,6 +293,10 @@ router *direct_router_new(const router_options *options, event_log *log) {
     self->log = log;
     peer_table_init(&self->peers);
     self->common.descriptor = epoll_create1(EPOLL_CLOEXEC);
+    self->output = (peer_output){.peers = &self->peers,
+                                 .poller = self->common.descriptor,
+                                 .carrier = options->carrier,
+                                 .peer_limit_bytes = (size_t)options->unread_mb << 20};
     self->ticker = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
     self->listener = self->common.descriptor >= 0 && self->ticker >= 0
                          ? listener_open(options->endpoint, self->common.endpoint)

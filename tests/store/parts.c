@@ -394,10 +394,10 @@ Test(parts, a_master_file_of_format_1_is_read_and_then_gets_them) {
 
 Test(layouts, cutting_stops_at_the_limits_and_leaves_trees_for_merging) {
     static layout_set layouts, decoded;
-    for (file_slot slot = 0; slot <= PARTED_FILE_LIMIT; slot++)
+    for (unsigned slot = 0; slot <= PARTED_FILE_LIMIT; slot++)
         layout_add_part(&layouts, slot, 1);
     cr_assert_null(layout_find(&layouts, PARTED_FILE_LIMIT));
-    for (file_slot slot = 0; slot < PARTED_FILE_LIMIT; slot++)
+    for (unsigned slot = 0; slot < PARTED_FILE_LIMIT; slot++)
         for (uint32_t floor = 2; floor < 2 * PART_LIMIT; floor++)
             layout_add_part(&layouts, slot, floor);
     cr_assert_eq(layout_of(&layouts, 0)->part_count, PART_LIMIT);
